@@ -1,0 +1,93 @@
+"""Loss models: which frames a link erases. Each is asked once for every data frame, in range or not."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from simcore.errors import InputError
+from simcore.options import quantity
+from simcore.units import PROBABILITY
+from simcore.plugins import Registry
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class LossModel(ABC):
+    """A loss plugin. Every link of every run works on its own deep copy."""
+
+    @abstractmethod
+    def erases(self, now: float, rng: Generator) -> bool:
+        """Whether the frame that starts now is lost. ``rng`` belongs to this link's losses alone."""
+
+
+@dataclass
+class IndependentLoss(LossModel):
+    """Each frame is lost with the same probability."""
+
+    probability: float
+
+    def __post_init__(self) -> None:
+        self.probability = quantity("probability", self.probability, PROBABILITY)
+
+    def erases(self, now: float, rng: Generator) -> bool:
+        return rng.random() < self.probability
+
+
+@dataclass
+class GilbertElliott(LossModel):
+    """Bursts of loss: a chain that may switch between a good and a bad state at each frame.
+
+    It starts in its stationary distribution.
+    """
+
+    to_bad: float
+    to_good: float
+    loss_good: float = 0.0
+    loss_bad: float = 1.0
+    _bad: bool | None = field(default=None, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        for name in ("to_bad", "to_good", "loss_good", "loss_bad"):
+            setattr(self, name, quantity(name, getattr(self, name), PROBABILITY))
+        if self.to_bad == self.to_good == 0:
+            raise InputError("to_bad and to_good cannot both be zero")
+
+    def erases(self, now: float, rng: Generator) -> bool:
+        if self._bad is None:
+            self._bad = rng.random() < self.to_bad / (self.to_bad + self.to_good)
+        elif rng.random() < (self.to_good if self._bad else self.to_bad):
+            self._bad = not self._bad
+        return rng.random() < (self.loss_bad if self._bad else self.loss_good)
+
+
+@dataclass
+class RecordedLoss(LossModel):
+    """Frame k is lost if ``lost[k]`` is true. The pattern repeats."""
+
+    lost: Sequence[int]
+    _frames: int = field(default=0, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.lost, Sequence) or not self.lost or any(flag not in (0, 1) for flag in self.lost):
+            raise InputError("lost must be a list of 0 (received) and 1 (lost)")
+        self.lost = tuple(map(int, self.lost))
+
+    def erases(self, now: float, rng: Generator) -> bool:
+        self._frames += 1
+        return bool(self.lost[(self._frames - 1) % len(self.lost)])
+
+
+LOSS_MODELS: Registry[LossModel] = Registry(
+    "loss model",
+    LossModel,
+    "xorcast.loss_models",
+    {
+        "independent": "channel.loss:IndependentLoss",
+        "gilbert-elliott": "channel.loss:GilbertElliott",
+        "recorded": "channel.loss:RecordedLoss",
+    },
+)

@@ -1,0 +1,34 @@
+"""A measured quantity over time."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from simcore.deadlines import tightest_deadline
+
+
+@dataclass(frozen=True)
+class Series:
+    """Each value holds from its time to the next. The last holds for ever, or until ``period`` repeats them all."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    period: float | None = None
+
+    def __deepcopy__(self, memo: object) -> "Series":
+        return self
+
+    def _locate(self, time: float) -> tuple[float, int]:
+        """The start of the current repetition, and the position of the next step in it."""
+        time += time - tightest_deadline(time)  # A step due at this very instant has been taken.
+        start = time // self.period * self.period if self.period else 0.0
+        return start, bisect_right(self.times, time - start)
+
+    def at(self, time: float) -> float:
+        return self.values[max(self._locate(time)[1] - 1, 0)]
+
+    def next_step(self, time: float) -> float:
+        start, after = self._locate(time)
+        if after < len(self.times):
+            return start + self.times[after]
+        return start + self.period if self.period else math.inf

@@ -1,0 +1,105 @@
+"""Asking a scheduler, and holding its answer to the contract."""
+
+import math
+import numbers
+from collections.abc import Collection, Container, Mapping
+from typing import Any
+
+import msgspec
+
+from simcore.errors import InputError, PluginError, quote
+from simcore.model import Claim, Transmission
+from simcore.names import natural_order
+from simcore.plugins import call_plugin, describe
+from simcore.scheduler import Scheduler
+from simcore.view import View
+
+
+class _IllegalError(Exception):
+    pass
+
+
+def decide(scheduler: Scheduler, name: str, view: View, known: Container[str]) -> Transmission | None:
+    """The scheduler's next frame with its packets as a tuple in a fixed order, or None to wait.
+
+    Raises InputError if the scheduler refuses the scenario, and PluginError if it fails or cheats.
+    """
+    try:
+        choice = scheduler.choose(view)
+    except InputError as error:
+        raise InputError(f"scheduler {name} at t = {view.now:g} s: {error}") from error
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"scheduler {name} at t = {view.now:g} s raised {describe(error)}") from error
+    if choice is None:
+        return None
+    try:
+        return _legal(choice, view, known)
+    except (_IllegalError, InputError) as error:
+        raise PluginError(f"scheduler {name} at t = {view.now:g} s made an illegal decision: {error}") from None
+
+
+def _legal(choice: Any, view: View, known: Container[str]) -> Transmission:
+    if not isinstance(choice, Transmission):
+        raise _IllegalError(f"choose must return a Transmission or None, not the {type(choice).__name__} {quote(choice)}")
+    packets = _legal_packets(choice.packets, known)
+    rate: Any = choice.rate
+    if type(rate) is not float and (not isinstance(rate, numbers.Real) or isinstance(rate, bool)):
+        raise _IllegalError(f"the rate must be a number, not {quote(rate)}")
+    if not 0 < rate < 1e300 or view.airtime(float(rate)) == math.inf:
+        raise _IllegalError(f"the rate must be positive and finite, not {quote(rate)}")
+    if choice.notes is not None and not isinstance(choice.notes, Mapping):
+        raise _IllegalError(f"notes must be a dict, not {quote(choice.notes)}")
+    coefficients = None if choice.coefficients is None else _legal_coefficients(choice.coefficients, packets)
+    return Transmission(packets, float(rate), coefficients, choice.notes, bool(choice.exact))
+
+
+def _legal_packets(packets: Any, known: Container[str]) -> tuple[str, ...]:
+    if isinstance(packets, str) or not isinstance(packets, set | tuple | list | Collection):
+        raise _IllegalError(f"packets must be a set of packet names, not {quote(packets)}")
+    for packet in packets:
+        if not isinstance(packet, str) or packet not in known:
+            raise _IllegalError(f"unknown packet {quote(packet)}; the source has no such packet at this time")
+    names = tuple(map(str, packets))
+    if len(names) == 1:
+        return names
+    if not names:
+        raise _IllegalError("the frame is empty; return None to wait")
+    if len(set(names)) < len(names):
+        raise _IllegalError(f"a packet appears twice in {quote(packets)}")
+    return tuple(sorted(names, key=natural_order))
+
+
+def _legal_coefficients(coefficients: Any, packets: tuple[str, ...]) -> dict[str, int]:
+    if not isinstance(coefficients, Mapping) or set(coefficients) != set(packets):
+        raise _IllegalError("coefficients must be a dict with one entry for each packet of the frame")
+    for packet, factor in coefficients.items():
+        if not isinstance(factor, numbers.Integral) or not 1 <= int(factor) <= 255:
+            raise _IllegalError(f"the coefficient of {packet} must be from 1 to 255, not {quote(factor)}")
+    return {packet: int(coefficients[packet]) for packet in packets}
+
+
+def final_claim(scheduler: Scheduler, name: str, now: float) -> Claim:
+    claim = call_plugin(now, scheduler.claim)
+    try:
+        return msgspec.convert(plain(claim) if isinstance(claim, Claim) else None, Claim)
+    except msgspec.ValidationError:
+        raise PluginError(f"scheduler {name}: claim must return a Claim of numbers, not {quote(claim)}") from None
+
+
+def plain(value: Any, depth: int = 0) -> Any:
+    """A copy of a scheduler's notes that JSON holds unchanged. What it cannot hold becomes text."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else str(value)
+    if value is None or type(value) in (str, bool, int):
+        return value
+    if depth > 16:
+        return "..."
+    if isinstance(value, msgspec.Struct):
+        value = msgspec.structs.asdict(value)
+    if isinstance(value, Mapping):
+        return {str(key): plain(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, depth + 1) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted((plain(item, depth + 1) for item in value), key=str)
+    return plain(value.tolist(), depth + 1) if hasattr(value, "tolist") else str(value)

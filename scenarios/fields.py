@@ -1,0 +1,191 @@
+"""The building blocks of scenario and study descriptions: a table of keys, and the kinds of value."""
+
+import math
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
+
+from simcore import InputError, units
+from simcore.errors import quote, suggest
+
+MAX_DESTINATIONS = 10_000
+MAX_PACKETS = 1_000_000
+MAX_REQUESTS = 5_000_000
+MAX_PAYLOAD_COPIES = 4 * 2**30
+MAX_NAME_LENGTH = 200
+
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_EXPECTED = {"tuple_type": "a list", "model_type": "a table of keys", "dict_type": "a table of keys"}
+
+
+class Table(BaseModel):
+    """A frozen set of keys. The first fault raises an InputError that names its place."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, arbitrary_types_allowed=True)
+
+    def __init__(self, /, *first: Any, **keys: Any) -> None:
+        fields = type(self).model_fields
+        if first:
+            if len(first) > 1 or next(iter(fields)) in keys:
+                raise TypeError(f"{type(self).__name__} takes only its {next(iter(fields))} by position")
+            keys[next(iter(fields))] = first[0]
+        if not keys.keys() <= fields.keys():
+            keys = spell_keys(keys, fields)
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise InputError(_explain(error, keys)) from None
+
+
+def spell_keys(keys: Mapping[str, Any], known: Mapping[str, object]) -> dict[str, Any]:
+    """Forgive letter case and spaces in keys, and refuse those that are still unknown."""
+    spelled = {}
+    for key, value in keys.items():
+        name = "_".join(key.lower().split())
+        if name not in known:
+            raise InputError(f"unknown key {quote(key)}; {suggest(key, known)}")
+        if name in spelled:
+            raise InputError(f"the key {name!r} is given twice")
+        spelled[name] = value
+    return spelled
+
+
+def _explain(error: ValidationError, keys: Any) -> str:
+    fault = error.errors(include_url=False)[0]
+    place = ""
+    for step in fault["loc"]:
+        try:
+            keys = keys[step]
+        except (LookupError, TypeError):
+            keys = None
+        place += f"[{step}]" if isinstance(step, int) else f": {step}"
+        if isinstance(step, int) and isinstance(keys, dict) and (name := keys.get("name", keys.get("packet"))):
+            place += f" ({quote(name).strip(chr(39))})"
+    if fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif fault["type"] == "missing":
+        cause = "is required"
+    elif fault["type"] in _EXPECTED:
+        cause = f"must be {_EXPECTED[fault['type']]}, not {quote(fault['input'])}"
+    else:
+        cause = f"{fault['msg'].replace('Input should', 'must')}, not {quote(fault['input'])}"
+    return f"{place}: {cause}".removeprefix(": ")
+
+
+@contextmanager
+def relative_to(folder: Path) -> Iterator[None]:
+    """Read the paths in tables that are built within this block as relative to ``folder``."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def check_path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or not str(value).strip() or _NOT_TEXT.search(str(value)):
+        raise InputError(f"must be the path of a file, not {quote(value)}")
+    path = _folder.get() / os.path.expanduser(value)  # noqa: PTH111 (it leaves an unknown ~name as it is)
+    if "\\" in str(value) and not os.path.lexists(path):  # Written on Windows.
+        path = _folder.get() / str(value).replace("\\", "/")
+    return path.absolute()
+
+
+def check_name(value: object) -> str:
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**20:
+        return str(value)
+    if not isinstance(value, str):
+        raise InputError(f"must be a name, not {quote(value)}")
+    name = unicodedata.normalize("NFC", value.strip())
+    if not name:
+        raise InputError("the name is empty")
+    if len(name) > MAX_NAME_LENGTH or _NOT_TEXT.search(name):
+        raise InputError(f"{quote(value)} is not a name: at most {MAX_NAME_LENGTH} characters, and no control codes")
+    return name
+
+
+def check_limit(number: float, limit: int, what: str) -> None:
+    if number > limit:
+        raise InputError(f"{number:,.0f} {what} are more than the limit of {limit:,}")
+
+
+def measured(dimension: units.Dimension) -> PlainValidator:
+    return PlainValidator(lambda value: dimension.parse(value))
+
+
+def positive(dimension: units.Dimension) -> PlainValidator:
+    def parse(value: object) -> float:
+        number = dimension.parse(value)
+        if number < 1e-30:
+            raise InputError(f"must be greater than zero, but is {quote(value)}")
+        return number
+
+    return PlainValidator(parse)
+
+
+def span(dimension: units.Dimension) -> PlainValidator:
+    """A range ``[low, high]``, or one value for both."""
+
+    def parse(value: object) -> tuple[float, float]:
+        ends = [dimension.parse(end) for end in (value if isinstance(value, list | tuple) else (value, value))]
+        if len(ends) != 2 or ends[0] > ends[1]:
+            raise InputError(f"must be a range [low, high], not {quote(value)}")
+        return ends[0], ends[1]
+
+    return PlainValidator(parse)
+
+
+def shorthand(key: str) -> BeforeValidator:
+    """Let a plain value stand for a table with that one key."""
+    return BeforeValidator(lambda value: value if isinstance(value, Mapping | Table) else {key: value})
+
+
+def _count(least: int) -> Callable[[object], int]:
+    def parse(value: object) -> int:
+        number = value if type(value) is int and abs(value) < 2**64 else units.SIGNED.parse(value)
+        if number != int(number) or number < least:
+            raise InputError(f"must be a whole number of at least {least}, not {quote(value)}")
+        return int(number)
+
+    return parse
+
+
+def _deadline(value: object) -> float:
+    endless = value is None or (isinstance(value, float | str) and value in (math.inf, "inf"))
+    return math.inf if endless else units.TIME.parse(value)
+
+
+def _point(value: object) -> tuple[float, float, float]:
+    if not isinstance(value, list | tuple) or len(value) not in (2, 3):
+        raise InputError(f"must be [x, y] or [x, y, z], not {quote(value)}")
+    x, y, z, *_ = *map(units.COORDINATE.parse, value), 0.0
+    return x, y, z
+
+
+def _in_order(value: object) -> object:
+    """A set has no order of its own that would be the same in every process."""
+    return sorted(value, key=str) if isinstance(value, set | frozenset) else value
+
+
+Name = Annotated[str, PlainValidator(check_name)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_in_order)]
+File = Annotated[Path, PlainValidator(check_path)]
+Count = Annotated[int, PlainValidator(_count(1))]
+Index = Annotated[int, PlainValidator(_count(0))]
+Number = Annotated[float, measured(units.NUMBER)]
+Probability = Annotated[float, measured(units.PROBABILITY)]
+Size = Annotated[float, measured(units.SIZE)]
+Rate = Annotated[float, measured(units.RATE)]
+Time = Annotated[float, measured(units.TIME)]
+Deadline = Annotated[float, PlainValidator(_deadline)]
+Distance = Annotated[float, measured(units.DISTANCE)]
+Decibels = Annotated[float, measured(units.DECIBELS)]
+Position = Annotated[tuple[float, float, float], PlainValidator(_point)]

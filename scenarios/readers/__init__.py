@@ -1,0 +1,1 @@
+"""Readers for the files that users bring: documents, spreadsheets, and video, link and motion traces."""

@@ -1,0 +1,49 @@
+"""TOML and JSON files as plain data."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from simcore import InputError
+from simcore.files.text import read_text
+
+MAX_DOCUMENT_BYTES = 64 * 2**20
+MAX_NESTING = 32
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """The top-level table of a file. Without a telling extension, a leading brace means JSON."""
+    text = read_text(path, MAX_DOCUMENT_BYTES)
+    is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    return parse_document(text, path, is_json=is_json)
+
+
+def parse_document(text: str, path: Path, *, is_json: bool) -> dict[str, Any]:
+    too_deep = InputError(f"{path}: nested more than {MAX_NESTING} levels deep")
+    if not text.strip():
+        raise InputError(f"{path}: the file is empty")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
+    if not isinstance(data, dict):
+        raise InputError(f"{path}: expected an object with keys at the top level")
+    level: list[Any] = [data]
+    for _ in range(MAX_NESTING):
+        items = (item for value in level for item in (value.values() if isinstance(value, dict) else value))
+        level = [item for item in items if isinstance(item, dict | list)]
+    if level:
+        raise too_deep
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {key!r} appears twice in one object")
+        table[key] = value
+    return table

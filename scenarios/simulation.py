@@ -1,0 +1,221 @@
+"""One run: the processes, wired together on one clock."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+import simpy
+
+from channel import Link
+from channel.links import FixedLink
+from nodes.belief import Belief
+from nodes.decisions import final_claim
+from nodes.destination import Destination
+from nodes.feedback import Feedback
+from nodes.report_policies import InstantReports
+from nodes.source import Source
+from scenarios.assembly import build_medium, cut_payload
+from scenarios.spec.destination import Want
+from scenarios.traffic import Batch, batches, cast_of
+from schedulers.registry import SchedulerLike, create, label
+from simcore import InputError, Request, Result, Trace, View, XorcastError, on_time, units
+from simcore.clock import Clock, Phase
+from simcore.errors import suggest
+from simcore.files.output import PathLike
+from simcore.options import choice, quantity, whole_number
+from simcore.plugins import fresh_copy
+from simcore.trace.events import Detail, End, Header, Release
+from simcore.trace.recorder import Recorder
+
+if TYPE_CHECKING:
+    from scenarios.scenario import Scenario
+
+MAX_IDLE_EVENTS = 1_000_000
+"""A script's endless process does not keep a run alive past this many events without a frame or a request."""
+
+
+class Simulation:
+    """A run that a script can step through, inspect and change. ``Scenario.simulation`` makes one.
+
+    ``env`` is its SimPy environment, and ``scheduler`` its own copy of the scheduler.
+    """
+
+    def __init__(
+        self, scenario: Scenario, scheduler: SchedulerLike, *, seed: int, detail: Detail, trace: PathLike | None
+    ) -> None:
+        seed = whole_number("seed", seed, 0, 2**63 - 1)
+        choice("detail", detail, ("full", "summary"))
+        plugin = create(scheduler)
+        self.scheduler = fresh_copy(plugin) if plugin is scheduler else plugin
+        self._clock = clock = Clock()
+        self.env: simpy.Environment = clock
+        cast = cast_of(scenario, seed)
+        header = Header(
+            scheduler=label(scheduler),
+            seed=seed,
+            detail=detail,
+            packet_size=scenario.packet_size,
+            gap=scenario.channel.gap,
+            overhear=scenario.overhear,
+            buffer=scenario.buffer,
+            has={member.name: tuple(member.has) for member in cast},
+        )
+        self._recorder = recorder = Recorder(header, None if trace is None else Path(trace))
+        self._medium = medium = build_medium(scenario, cast, clock, recorder)
+        ideal = (
+            medium.ideal
+            and isinstance(scenario.reports, InstantReports)
+            and not (scenario.overhear or scenario.buffer or scenario.streams)
+            and not any(want[3] for member in cast for want in member.wants)
+        )
+        self._belief = Belief(clock, medium, header, ideal)
+        feedback = Feedback(clock, recorder, medium, self._belief, scenario.reports)
+        self._payload = cut_payload(scenario)
+        self._payload_bytes = len(scenario._content)
+        self._source = Source(clock, recorder, medium, self._belief, feedback, self.scheduler, dict(self._payload))
+        self._destinations = {
+            name: Destination(clock, recorder, medium.ports[name], {packet: self._payload[packet] for packet in has})
+            for name, has in header.has.items()
+        }
+        self._requests = 0
+        self._result: Result | None = None
+        self._failed = False
+        for destination in self._destinations.values():
+            clock.process(destination.listen(feedback.after_frame))
+        clock.process(self._traffic(batches(scenario, cast, seed)))
+        clock.process(self._source.run())
+
+    @property
+    def now(self) -> float:
+        return self._clock.now
+
+    @property
+    def trace(self) -> Trace:
+        """The events so far."""
+        return self._recorder.trace
+
+    def view(self) -> View:
+        """What a scheduler would see now."""
+        self._medium.refresh()
+        return self._belief.view(self._belief.pending())
+
+    def holds(self, destination: str) -> frozenset[str]:
+        """The packets that a destination really holds now."""
+        return frozenset(self._destinations[self._known(destination)].packets)
+
+    def release(self, destination: str, packet: str, *, deadline: float | None = None, benefit: float = 1.0) -> None:
+        """Let ``destination`` want ``packet`` from now on. The deadline is an absolute time."""
+        want = Want(packet=packet, deadline=deadline, benefit=benefit)
+        if self._payload_bytes and want.packet not in self._payload:
+            raise InputError(f"the payload has no packet {packet!r}")
+        due = math.inf if want.deadline is None else want.deadline
+        self._intervene(destination)
+        self._release(Batch(self.now, [(destination, want.packet, due, want.benefit or 0.0)]))
+
+    def set_link(self, destination: str, link: Link | float | str) -> None:
+        """Replace a link by another, or by a maximum rate. A frame already on the air is not affected."""
+        link = link if isinstance(link, Link) else FixedLink(quantity("link", link, units.RATE))
+        self._intervene(destination)
+        self._medium.set_link(destination, link)
+        self._source.wake()
+
+    def step(self) -> bool:
+        """Run up to and including the scheduler's next decision. False if there is none left."""
+        decisions = self._source.decisions
+        self._advance(lambda: self._source.decisions > decisions)
+        return self._source.decisions > decisions
+
+    def advance(self, until: float) -> None:
+        """Run all that is due up to and including the time ``until``."""
+        time = quantity("until", until, units.TIME)
+        self._clock.at(time, Phase.DECISION)
+        self._advance(lambda: not on_time(self._clock.peek(), time))
+
+    def run(self) -> Result:
+        """Run to the end."""
+        if self._result is None:
+            self._advance(None)
+            self._result = self._finish()
+        return self._result
+
+    def _known(self, destination: str) -> str:
+        if destination not in self._destinations:
+            raise InputError(f"unknown destination {destination!r}; {suggest(destination, self._destinations)}")
+        return destination
+
+    def _intervene(self, destination: str) -> None:
+        self._known(destination)
+        if self._result is not None:
+            raise InputError("the run has ended; make a new simulation")
+        self._belief.ideal = False
+
+    def _traffic(self, traffic: Iterator[Batch]) -> Generator[simpy.Event, Any, None]:
+        for batch in traffic:
+            if batch.time > self._clock.now:
+                yield self._clock.at(batch.time, Phase.RELEASE)
+            self._release(batch)
+
+    def _release(self, batch: Batch) -> None:
+        self._medium.refresh()
+        recorder, packets, time = self._recorder, self._source.packets, batch.time
+        if batch.picture:
+            recorder.record(batch.picture)
+        for name, packet, deadline, benefit in batch.requests:
+            destination = self._destinations[name]
+            if packet in destination.requested:
+                raise InputError(f"{name} has asked for {packet!r} before")
+            request = Request(name, packet, deadline, benefit, time, self._requests)
+            self._requests += 1
+            packets.setdefault(packet, b"")
+            if recorder.full:
+                recorder.record(Release(time, request.id, name, packet, None if deadline == math.inf else deadline, benefit))
+            destination.want(request)
+            self._belief.release(request)
+        self._source.wake()
+
+    def _advance(self, done: Callable[[], bool] | None) -> None:
+        if self._failed:
+            raise InputError("the run has failed; make a new simulation")
+        step, activity = self._clock.step, None
+        try:
+            while self._result is None and activity != (activity := (self._source.frames, self._requests)):
+                for _ in range(MAX_IDLE_EVENTS):
+                    if done is not None and done():
+                        return
+                    step()
+        except simpy.core.EmptySchedule:
+            return
+        except BaseException as error:
+            self._failed = True
+            self._recorder.close()
+            # SimPy raises a copy of a process's exception. The original has the traceback, and the plugin's.
+            original = error.__cause__
+            if isinstance(error, XorcastError | KeyboardInterrupt | BrokenPipeError) and type(original) is type(error):
+                raise original from original.__cause__  # type: ignore[misc, union-attr]
+            raise
+
+    def _finish(self) -> Result:
+        recorder = self._recorder
+        recorder.expire_all()
+        end = self._end_time()
+        for destination in self._destinations.values():
+            destination.finish(end, self._belief.never_in_reach)
+        claim = final_claim(self.scheduler, recorder.trace.header.scheduler, self.now)
+        if not self._belief.ideal:
+            claim = msgspec.structs.replace(claim, proven=claim.proven and False, upper_bound=None)
+        recorder.record(End(end, claim))
+        recorder.close()
+        files = {
+            name: b"".join(map(destination.packets.__getitem__, self._payload))[: self._payload_bytes]
+            for name, destination in self._destinations.items()
+            if self._payload_bytes and destination.packets.keys() >= self._payload.keys()
+        }
+        return Result(recorder.trace, files)
+
+    def _end_time(self) -> float:
+        """The last event, or the last deadline of a request that is still unserved."""
+        return max(self.now, *(destination.last_deadline() for destination in self._destinations.values()))

@@ -1,0 +1,85 @@
+"""A ``[[destinations]]`` table: what one receiver holds, what it wants, and how it is linked."""
+
+import math
+from collections import Counter
+from typing import Annotated, Any, Self
+
+from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
+
+from channel.motion import Track
+from channel.series import Series
+from scenarios.fields import Deadline, Decibels, Distance, Name, Names, Number, Position, Rate, Table, Time, shorthand
+from scenarios.spec.plugin_fields import LinkPlugin, Loss
+from scenarios.spec.recordings import LinkTrace, Mobility
+from simcore import InputError
+from simcore.errors import quote
+
+LINK_KEYS = ("max_rate", "distance", "position", "snr_db", "rate_trace", "snr_trace", "mobility", "link")
+REST = "rest"
+
+
+class Want(Table):
+    """A request. Where it gives no ``deadline`` or ``benefit``, its destination's apply."""
+
+    packet: Name
+    deadline: Deadline | None = None
+    benefit: Number | None = None
+    release: Time = 0.0
+
+
+def _wants(value: Any, check_list: ValidatorFunctionWrapHandler) -> Any:
+    if not isinstance(value, str):
+        return check_list(sorted(value, key=str) if isinstance(value, set | frozenset) else value)
+    if value.strip().lower() != REST:
+        raise InputError(f'must be a list or "{REST}", not {quote(value)}')
+    return REST
+
+
+class Destination(Table):
+    """A receiver. Exactly one of the keys from ``max_rate`` to ``link`` describes its link."""
+
+    name: Name
+    has: Names = ()
+    wants: Annotated[tuple[Annotated[Want, shorthand("packet")], ...], WrapValidator(_wants)] = ()
+    """Its requests, or ``"rest"`` for every packet that it does not hold."""
+    deadline: Deadline = math.inf
+    benefit: Number = 1.0
+    loss: Loss | None = None
+    max_rate: Rate | None = None
+    distance: Distance | None = None
+    position: Position | None = None
+    snr_db: Decibels | None = None
+    rate_trace: Annotated[LinkTrace, shorthand("file")] | None = None
+    snr_trace: Annotated[LinkTrace, shorthand("file")] | None = None
+    mobility: Annotated[Mobility, shorthand("file")] | None = None
+    link: LinkPlugin | None = None
+    _recording: Series | Track | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in LINK_KEYS if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = f"has both {given[0]} and {given[1]}" if given else "has no link"
+            raise InputError(f"{found}; give exactly one of {', '.join(LINK_KEYS)}")
+        wanted = [want.packet for want in self._listed_wants]
+        for key, packets in (("has", self.has), ("wants", wanted)):
+            if len(set(packets)) < len(packets):
+                raise InputError(f"{key}: the packet {Counter(packets).most_common(1)[0][0]!r} is listed twice")
+        if both := set(self.has).intersection(wanted):
+            raise InputError(f"the packet {min(both)!r} is both held (has) and wanted (wants)")
+        try:
+            if trace := self.rate_trace or self.snr_trace:
+                self._recording = trace.read(snr=self.snr_trace is not None)
+            elif self.mobility:
+                self._recording = self.mobility.read()
+        except InputError as error:
+            raise InputError(f"{given[0]}: {error}") from None
+        return self
+
+    @property
+    def _wants_rest(self) -> bool:
+        return isinstance(self.wants, str)
+
+    @property
+    def _listed_wants(self) -> tuple[Want, ...]:
+        return () if self._wants_rest else self.wants

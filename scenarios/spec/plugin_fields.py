@@ -1,0 +1,79 @@
+"""Keys that hold a plugin: an object in Python, and in a file a table that names a registered one."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Annotated, Any, TypeVar
+
+from pydantic import PlainValidator
+
+from channel import IndependentLoss, Link, LossModel, RecordedLoss
+from channel.links import LINKS
+from channel.loss import LOSS_MODELS
+from nodes import ReportPolicy
+from nodes.report_policies import REPORT_POLICIES
+from scenarios.fields import File, Index, Table
+from scenarios.readers.link_logs import parse_loss_log
+from simcore import InputError
+from simcore.errors import quote
+from simcore.files.text import read_text
+from simcore.plugins import Registry, names_file
+from simcore.units import PROBABILITY
+
+T = TypeVar("T")
+
+KINDS: dict[str, tuple[Registry[Any], str]] = {
+    "link": (LINKS, "model"),
+    "loss": (LOSS_MODELS, "model"),
+    "reports": (REPORT_POLICIES, "mode"),
+}
+"""For each scenario key that holds a plugin: its registry, and the key of its table that names it."""
+
+
+class _LossLog(Table):
+    file: File
+    first: Index | None = None
+    last: Index | None = None
+
+
+def _plugin(kind: str, value: object, default: str | None = None) -> Any:
+    registry, selector = KINDS[kind]
+    if isinstance(value, registry.base):
+        return value
+    if isinstance(value, str):
+        value = {selector: value}
+    if not isinstance(value, Mapping):
+        raise InputError(f"must be a table with a {selector}, or a {registry.base.__name__}, not {quote(value)}")
+    options = {"_".join(str(key).lower().split()): option for key, option in value.items()}
+    name = options.pop(selector, default)
+    if not isinstance(name, str):
+        raise InputError(f"{selector}: is required; expected one of {', '.join(registry.names()) or 'an installed plugin'}")
+    if names_file(name):
+        raise InputError(f"a scenario never runs code; pass the object from Python, or use --set {kind}={name}")
+    plugin = registry.find(name.strip().lower() if name.strip().lower() in registry.built_in else name)
+    if plugin is RecordedLoss and "lost" not in options:
+        log = _LossLog(**options)
+        options = {"lost": parse_loss_log(read_text(log.file), log.file, log.first, log.last)}
+    return registry.configure(plugin, name, options)
+
+
+def _loss(value: object) -> LossModel | None:
+    if isinstance(value, LossModel | Mapping) or (isinstance(value, str) and names_file(value)):
+        model: LossModel = _plugin("loss", value)
+        return model
+    return IndependentLoss(PROBABILITY.parse(value))
+
+
+def as_table(plugin: object) -> dict[str, Any] | None:
+    """The table that builds ``plugin`` again, or None if it is not registered or hides its options."""
+    for registry, selector in KINDS.values():
+        if isinstance(plugin, registry.base) and (name := registry.name_of(type(plugin))):
+            options = inspect.signature(type(plugin)).parameters
+            if all(hasattr(plugin, option) for option in options):
+                values = {option: getattr(plugin, option) for option in options}
+                return {selector: name} | {key: value for key, value in values.items() if value != options[key].default}
+    return None
+
+
+LinkPlugin = Annotated[Link, PlainValidator(lambda value: _plugin("link", value))]
+Loss = Annotated[LossModel, PlainValidator(_loss)]
+Reports = Annotated[ReportPolicy, PlainValidator(lambda value: _plugin("reports", value, "instant"))]

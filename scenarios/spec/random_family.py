@@ -1,0 +1,38 @@
+"""The ``[random]`` table: the family of scenarios that the paper evaluates."""
+
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from scenarios import fields
+from scenarios.fields import Count, Probability, Table, check_limit, span
+from simcore import InputError, units
+
+MAX_PAIRS = 10_000_000
+
+
+class RandomFamily(Table):
+    """A destination wants each packet with probability ``want`` and holds it with probability ``has``, never both.
+
+    Rates, deadlines and benefits are uniform in their ranges.
+    """
+
+    destinations: Count
+    packets: Count
+    rates: Annotated[tuple[float, float], span(units.RATE)] = (10e3, 50e3)
+    deadlines: Annotated[tuple[float, float], span(units.TIME)] = (10.0, 50.0)
+    benefits: Annotated[tuple[float, float], span(units.NUMBER)] = (0.5, 2.0)
+    want: Probability = 0.4
+    has: Probability = 0.4
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_limit(self.destinations, fields.MAX_DESTINATIONS, "destinations")
+        check_limit(self.packets, fields.MAX_PACKETS, "packets")
+        check_limit(self.destinations * self.packets, MAX_PAIRS, "pairs of a destination and a packet")
+        if self.want + self.has > 1 + 1e-9:
+            raise InputError(f"want and has add up to {self.want + self.has:g}, which is more than 1")
+        return self
+
+    def _names(self) -> list[str]:
+        return [f"d{number}" for number in range(1, self.destinations + 1)]

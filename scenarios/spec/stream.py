@@ -1,0 +1,89 @@
+"""A ``[[streams]]`` table: traffic over time."""
+
+import math
+import re
+from bisect import bisect_left
+from collections.abc import Mapping
+from typing import Annotated, Self
+
+from pydantic import PlainValidator, model_validator
+
+from scenarios.fields import Count, Deadline, File, Name, Names, Table, Time, positive
+from scenarios.readers.video import LAYOUTS, VideoFrame, VideoOptions, parse_video
+from simcore import InputError, units
+from simcore.deadlines import tightest_deadline
+from simcore.errors import quote
+from simcore.files.text import read_text
+from simcore.options import choice, quantity
+
+_VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop")
+
+
+def _benefit(value: object) -> float | dict[str, float]:
+    if not isinstance(value, Mapping):
+        return units.NUMBER.parse(value)
+    return {
+        choice("frame type", str(kind).upper(), ("I", "P", "B")): quantity(str(kind), benefit, units.NUMBER)
+        for kind, benefit in value.items()
+    }
+
+
+class Stream(Table):
+    """Packets that appear over time: a ``video``, one every ``period``, or ``poisson`` many a second."""
+
+    name: Name | None = None
+    video: File | None = None
+    period: Annotated[float, positive(units.TIME)] | None = None
+    poisson: Annotated[float, positive(units.NUMBER)] | None = None
+    to: Names | None = None
+    playout_delay: Deadline = math.inf
+    benefit: Annotated[float | dict[str, float], PlainValidator(_benefit)] = 1.0
+    start: Time = 0.0
+    count: Count | None = None
+    duration: Time | None = None
+    layout: str | None = None
+    size_unit: str | None = None
+    time_unit: str | None = None
+    frame_rate: Annotated[float, positive(units.NUMBER)] | None = None
+    gop: str | None = None
+    _frames: tuple[VideoFrame, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if [self.video, self.period, self.poisson].count(None) != 2:
+            raise InputError("give exactly one of video, period and poisson")
+        if self.to is not None and (not self.to or len(set(self.to)) < len(self.to)):
+            raise InputError("to: must name at least one destination, and each only once")
+        if self.video is not None:
+            self._frames = self._read_video()
+        elif self.count is None and self.duration is None:
+            raise InputError("give a count or a duration, so that the stream ends")
+        elif idle := [key for key in _VIDEO_KEYS if getattr(self, key)] + ["benefit"] * isinstance(self.benefit, dict):
+            raise InputError(f"{idle[0]}: this value only makes sense for a video")
+        return self
+
+    def _read_video(self) -> tuple[VideoFrame, ...]:
+        assert self.video is not None
+        if self.layout is not None:
+            choice("layout", self.layout, tuple(LAYOUTS))
+        if self.gop is not None and not re.fullmatch("I[IPB]*", self.gop):
+            raise InputError(f"gop: must be frame types in display order, such as IBBPBB, not {quote(self.gop)}")
+        options = VideoOptions(self.layout, self.size_unit, self.time_unit, self.frame_rate, self.gop)
+        try:
+            frames = parse_video(read_text(self.video), self.video, options)[: self.count]
+        except InputError as error:
+            raise InputError(f"video: {error}") from None
+        if isinstance(self.benefit, dict) and not frames[0].type:
+            raise InputError("benefit: the file gives no frame types; set gop, such as IBBPBB")
+        return frames[: bisect_left(frames, self._end, key=lambda frame: frame.time)]
+
+    @property
+    def _end(self) -> float:
+        """Nothing appears this long after ``start``, or later."""
+        return math.inf if self.duration is None else tightest_deadline(self.duration)
+
+    def _expected_packets(self, packet_size: float) -> float:
+        if self.video is not None:
+            return sum(math.ceil(frame.bits / packet_size) for frame in self._frames)
+        per_second = self.poisson or 1 / (self.period or 1)
+        return min(self.count or math.inf, self._end * per_second)

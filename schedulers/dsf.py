@@ -1,0 +1,35 @@
+"""DSF: deadline smallest first."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from schedulers.baseline import CliqueBaseline
+from schedulers.cliques import DEFAULT_BUDGET
+from schedulers.table import RequestTable
+from simcore import InputError, Request, Transmission, View
+from simcore.errors import quote
+
+Weight = Callable[[Request, float], float]
+
+
+class DSF(CliqueBaseline):
+    """The heaviest clique whatever its rate, where a request weighs benefit / time left.
+
+    ``weight(request, time_left)`` replaces that rule. Without a deadline, ``time_left`` is infinite.
+    """
+
+    def __init__(self, rate: str = "fastest", budget: int = DEFAULT_BUDGET, weight: Weight | None = None) -> None:
+        super().__init__(rate, budget)
+        if weight is not None and not callable(weight):
+            raise InputError(f"weight: must be a Python function of a request and its time left, not {quote(weight)}")
+        self.weight = weight
+
+    def choose(self, view: View) -> Transmission:
+        table = RequestTable(view, view.pending)
+        if self.weight is None:
+            return self._send_heaviest(table, table.benefit / np.maximum(table.time_left, 1e-12))
+        weights = np.array([self.weight(request, request.deadline - view.now) for request in view.pending], float)
+        if not (np.isfinite(weights).all() and weights.min() >= 0):
+            raise InputError("weight: the function must return finite numbers that are not negative")
+        return self._send_heaviest(table, weights)

@@ -1,0 +1,44 @@
+"""The paper's coding graph, for inspection and for the schedulers that are defined on its edges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING
+
+from simcore import Request, View
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def edges(view: View, requests: Sequence[Request], *, deadlines: bool = True) -> Iterator[tuple[int, int]]:
+    """The pairs of positions in ``requests`` that one frame can serve together."""
+    airtime = [view.airtime(view.max_rate[request.destination]) for request in requests]
+    time_left = [view.time_left(request) for request in requests]
+    for (i, one), (j, other) in combinations(enumerate(requests), 2):
+        if (
+            one.destination != other.destination  # Condition (a)
+            and (
+                one.packet == other.packet  # Condition (b)
+                or (one.packet in view.has[other.destination] and other.packet in view.has[one.destination])
+            )
+            and (not deadlines or (airtime[j] <= time_left[i] and airtime[i] <= time_left[j]))  # Condition (c)
+        ):
+            yield i, j
+
+
+def coding_graph(view: View, *, deadlines: bool = True) -> nx.Graph:
+    """A NetworkX graph with a node ``(destination, packet)`` for each pending request.
+
+    Nodes carry ``request``, ``weight`` (the benefit) and ``max_rate``. Every clique is a frame that serves
+    all its members on time. ``deadlines=False`` drops condition (c), and with it that promise.
+    """
+    import networkx as nx
+
+    graph = nx.Graph()
+    nodes = [(request.destination, request.packet) for request in view.pending]
+    for node, request in zip(nodes, view.pending, strict=True):
+        graph.add_node(node, request=request, weight=request.benefit, max_rate=view.max_rate[request.destination])
+    graph.add_edges_from((nodes[i], nodes[j]) for i, j in edges(view, view.pending, deadlines=deadlines))
+    return graph

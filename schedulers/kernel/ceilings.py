@@ -1,0 +1,88 @@
+"""Upper bounds for the exact search: what a group of destinations could earn with the medium to itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedulers.kernel.compiler import lowest_bit
+from schedulers.kernel.moves import Floats, Ints, Puzzle, find_moves, workspace
+
+Table = NDArray[np.uint16]
+
+GRAIN = 1 / 60_000
+"""The unit of benefit in a table. All benefits together are one, and each is rounded up."""
+
+_MOST_MOVES = 4096
+
+
+class Ceilings(NamedTuple):
+    """Group g is the ``size[g]`` requests from ``first[g]`` on.
+
+    Its bound stands in row ``offset[g]`` + its served subset, and column time / ``tick[g]``.
+    """
+
+    first: Ints
+    size: Ints
+    offset: Ints
+    tick: Floats
+    table: Table
+
+
+def fill_table(group: Puzzle, tick: float, table: Table) -> int:
+    """Solve a group for every served subset and every tick, and return the work done.
+
+    Two relaxations make the moves independent of time, so that a whole row is computed at once: airtimes
+    are rounded down to ticks, and a late packet still counts as side information.
+    """
+    requests, levels, ticks = len(group.benefit), len(group.airtime), table.shape[1]
+    reward = np.zeros((levels, requests, ticks), np.uint16)
+    reached = np.zeros(levels + 1, np.int64)
+    for level in range(levels):
+        for v in range(requests):
+            if group.level[v] <= level:
+                reached[level] |= 1 << v
+                for t in range(ticks):
+                    if t * tick + group.airtime[level] <= group.time_left[v]:
+                        reward[level, v, t] = int(group.benefit[v] / GRAIN) + 1
+    reached[levels] = reached[levels - 1]
+    space = workspace(group, _MOST_MOVES)
+    state = np.empty(1, np.int64)
+    eligible = np.empty((levels + 1, 1), np.int64)
+    total = np.empty(ticks, np.uint16)
+    work = 0
+    for served in range(len(table) - 1, -1, -1):
+        state[0] = served
+        for level in range(levels + 1):
+            eligible[level, 0] = reached[level] & ~served
+        count, spent, whole = find_moves(group, state, eligible, False, space)
+        work += spent + 32 * count
+        row = table[served]
+        for t in range(ticks):
+            row[t] = 0 if whole else 60_100
+        for move in range(count if whole else 0):
+            level, bits = space.move_level[move], space.moves[move, 0]
+            shift = int(min((group.airtime[level] + group.gap) / tick, ticks - 1))
+            later = table[served | bits, shift:]
+            for t in range(len(later)):
+                total[t] = later[t]
+            tail = total[len(later) :]
+            for t in range(len(tail)):
+                tail[t] = later[-1]
+            while bits:
+                earned = reward[level, lowest_bit(bits)]
+                bits &= bits - 1
+                for t in range(ticks):
+                    total[t] = min(np.uint16(total[t] + earned[t]), np.uint16(60_100))
+            for t in range(ticks):
+                row[t] = max(row[t], total[t])
+    return work
+
+
+def ceiling(ceilings: Ceilings, served: int, time: float) -> float:
+    total = 0
+    for g in range(len(ceilings.first)):
+        subset = (served >> ceilings.first[g]) & ((1 << ceilings.size[g]) - 1)
+        column = int(min(time / ceilings.tick[g], ceilings.table.shape[1] - 1))
+        total += ceilings.table[ceilings.offset[g] + subset, column]
+    return total * GRAIN

@@ -1,0 +1,73 @@
+"""Compiles a kernel on first use. Nothing else imports Numba, which alone takes longer than a small run."""
+
+import hashlib
+import inspect
+import pickle
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+Kernel = TypeVar("Kernel", bound=Callable[..., Any])
+
+
+def lowest_bit(word: int) -> int:
+    """The position of the lowest set bit. Compiled, it is one instruction."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+def compiled(kernel: Kernel) -> Kernel:
+    """``kernel`` as machine code, from the cache on disk where there is one."""
+    return cast(Kernel, _compile(kernel))
+
+
+@cache
+def _compile(kernel: Callable[..., Any]) -> Callable[..., Any]:
+    import numba
+
+    _teach_lowest_bit()
+    sources = sorted(_teach_helpers(kernel, set()))
+    # Numba checks only the kernel's own file for changes, so the cache is named after the helpers' files too.
+    digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources)).hexdigest()
+    kernel.__qualname__ = f"{kernel.__name__}_{digest[:8]}"
+    uncached: Callable[..., Any] = numba.njit(kernel)
+    try:
+        current = numba.njit(cache=True)(kernel)
+    except RuntimeError:  # No folder for the cache can be written.
+        return uncached
+
+    def call(*arguments: Any) -> Any:
+        nonlocal current
+        try:
+            return current(*arguments)
+        except (OSError, EOFError, pickle.UnpicklingError):  # The disk is full, or the cache is damaged.
+            current = uncached
+            return current(*arguments)
+
+    return call
+
+
+def _teach_helpers(function: Callable[..., Any], sources: set[str]) -> set[str]:
+    """Let compiled code call the kernel functions that ``function`` can see. Returns their files."""
+    sources.add(function.__code__.co_filename)
+    for helper in list(function.__globals__.values()):
+        if inspect.isfunction(helper) and helper.__module__.startswith(__package__) and helper is not lowest_bit:
+            _teach(helper)
+            if helper.__code__.co_filename not in sources:
+                _teach_helpers(helper, sources)
+    return sources
+
+
+@cache
+def _teach(helper: Callable[..., Any]) -> None:
+    from numba.extending import register_jitable
+
+    register_jitable(helper)
+
+
+@cache
+def _teach_lowest_bit() -> None:
+    from numba.cpython.unsafe.numbers import trailing_zeros
+    from numba.extending import overload
+
+    overload(lowest_bit)(lambda word: lambda word: trailing_zeros(word))

@@ -1,0 +1,1 @@
+"""What the schedulers that plan several frames ahead have in common."""

@@ -1,0 +1,68 @@
+"""What the source expects to believe after some frames, if none is lost and nothing else changes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from simcore import Request, Scheduler, Transmission, View
+from simcore.deadlines import on_time
+from simcore.view import PacketSet
+
+
+class Step(NamedTuple):
+    """A planned frame, and the requests that the plan counts on it to serve."""
+
+    transmission: Transmission
+    requests: Sequence[Request]
+
+
+def step_for(view: View, clique: Sequence[Request]) -> Step:
+    """The frame that serves ``clique``, at the fastest rate that reaches all of it."""
+    rate = min(view.max_rate[request.destination] for request in clique)
+    return Step(Transmission({request.packet for request in clique}, rate), clique)
+
+
+class Forecast:
+    """The paper's model, played forward from a view."""
+
+    def __init__(self, view: View) -> None:
+        wanted = {request.packet for request in view.pending}
+        self._has = {name: dict.fromkeys(packets.intersection(wanted)) for name, packets in view.has.items()}
+        self.view = msgspec.structs.replace(
+            view, has={name: PacketSet(packets) for name, packets in self._has.items()}, tracing=False
+        )
+
+    def send(self, transmission: Transmission) -> list[Request]:
+        """Move past one XOR frame, and return the requests that it serves."""
+        view, packets = self.view, set(transmission.packets)
+        end = view.now + view.airtime(transmission.rate)
+        now = end + view.gap
+        earliest = {name: now + view.airtime(rate) + view.delay[name] for name, rate in view.max_rate.items()}
+        served, pending = [], []
+        for request in view.pending:
+            name = request.destination
+            if (
+                request.packet in packets
+                and transmission.rate <= view.max_rate[name]
+                and len(self._has[name].keys() & packets) == len(packets) - 1
+                and on_time(end + view.delay[name], request.deadline)
+            ):
+                served.append(request)
+            elif on_time(earliest[name], request.deadline):
+                pending.append(request)
+        for request in served:
+            self._has[request.destination][request.packet] = None
+        self.view = msgspec.structs.replace(view, now=now, pending=tuple(pending))
+        return served
+
+    def follow(self, scheduler: Scheduler) -> list[Step]:
+        """The frames that ``scheduler`` would send from here on."""
+        steps = []
+        while self.view.pending and (transmission := scheduler.choose(self.view)):
+            steps.append(Step(transmission, self.send(transmission)))
+        return steps
+
+
+def benefit_of(steps: Sequence[Step]) -> float:
+    return sum(request.benefit for step in steps for request in step.requests)

@@ -1,0 +1,89 @@
+"""A scheduler that makes a plan, follows it, and plans again when the belief departs from it."""
+
+import math
+from abc import abstractmethod
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import msgspec
+
+from schedulers.planning.forecast import Forecast, Step, benefit_of
+from simcore import Claim, Request, Scheduler, Transmission, View
+from simcore.deadlines import on_time
+
+
+class Plan(NamedTuple):
+    steps: Sequence[Step]
+    proven: bool | None = None
+    """Whether no plan is better. None if the planner is a heuristic and never claims so."""
+    upper_bound: float | None = None
+    final: bool = False
+    """Whether the planner's rule is to stop after these steps, even if requests are left."""
+
+
+class Planner(Scheduler):
+    """Subclasses write ``plan``. A proof is claimed only for a first plan, made in the ideal model."""
+
+    _proves = True
+    _first: Plan | None = None
+
+    @abstractmethod
+    def plan(self, view: View) -> Plan:
+        """The frames to send from now on."""
+
+    def _is_replanning(self, view: View) -> bool:
+        """Whether this plan is likely one of many, and so has to be cheap."""
+        return self._first is not None or not view.ideal
+
+    def choose(self, view: View) -> Transmission | None:
+        if self._first is None or self._departs(view):
+            self._adopt(view)
+        transmission = self._next_frame(view)
+        if transmission is None and not self._plan.final:
+            self._adopt(view)
+            transmission = self._next_frame(view)
+        return transmission
+
+    def _adopt(self, view: View) -> None:
+        self._plan = self.plan(view)
+        if self._first is None:
+            self._first = self._plan
+            self._counted_on: set[Request] = set()
+            self._ideal = view.ideal
+        self._ideal &= view.ideal
+        self._steps = deque(self._plan.steps)
+        self._forecast = Forecast(view)
+        self._notes: dict[str, float] | None = {
+            "planned_frames": len(self._steps),
+            "planned_benefit": benefit_of(self._plan.steps),
+        }
+
+    def _departs(self, view: View) -> bool:
+        expected = self._forecast.view
+        if view.max_rate != expected.max_rate:
+            return True
+        if not self._steps:
+            return not set(view.pending) <= set(expected.pending)
+        return view.pending != expected.pending or not on_time(view.now, expected.now)
+
+    def _next_frame(self, view: View) -> Transmission | None:
+        while self._steps:
+            transmission, requests = self._steps.popleft()
+            self._counted_on.update(requests)
+            if not set(requests).isdisjoint(view.pending):  # Else earlier frames served them in passing.
+                self._forecast.send(transmission)
+                notes, self._notes = self._notes, None
+                return msgspec.structs.replace(transmission, notes=notes, exact=self._plan.proven is not False)
+        return None
+
+    def claim(self) -> Claim:
+        if self._first is None:  # Nothing was ever pending, so nothing could have been earned.
+            return Claim(0.0, *((True, 0.0) if self._proves else (None, None)))
+        planned = self._counted_on.union(*(step.requests for step in self._steps))
+        benefit = math.fsum(request.benefit for request in planned)
+        if not self._proves:
+            return Claim(benefit)
+        if not self._ideal:
+            return Claim(benefit, False)
+        return Claim(benefit, self._first.proven, benefit if self._first.proven else self._first.upper_bound)

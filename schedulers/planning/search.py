@@ -1,0 +1,119 @@
+"""Schedules from the search kernel: the one door to it."""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedulers.kernel.ceilings import Ceilings, fill_table
+from schedulers.kernel.compiler import compiled
+from schedulers.kernel.moves import Ints, Puzzle
+from schedulers.kernel.schedule_search import EPSILON, Limits, search_schedules
+from schedulers.planning.forecast import Step, step_for
+from schedulers.table import RequestTable
+from simcore import Request, View
+
+WORD = 64
+_TICKS = 128
+_MAX_STATE_BYTES = 2**30
+PATIENCE = [3.0, 1.0]
+
+
+class Found(NamedTuple):
+    steps: list[Step] | None
+    """None if nothing beat the incumbent."""
+    upper_bound: float
+    exhaustive: bool
+    work: int
+
+
+class ScheduleSearch:
+    """Searches the schedules that serve some of ``requests``."""
+
+    def __init__(self, view: View, requests: Sequence[Request]) -> None:
+        self._view = view
+        self._requests = sorted(requests, key=lambda r: (-view.max_rate[r.destination], r.destination))
+        self._total = sum(request.benefit for request in requests) or 1.0
+        self._puzzle = puzzle = self._puzzle_of(self._requests)
+        none = np.zeros(0, np.int64)
+        self._ceilings = Ceilings(none, none, none, np.zeros(0), np.zeros((0, _TICKS), np.uint16))
+        own = puzzle.airtime[puzzle.level] + puzzle.gap
+        self._patience = PATIENCE[0] * own.mean() * (own / own.mean()) ** PATIENCE[1]
+
+    def _puzzle_of(self, requests: Sequence[Request]) -> Puzzle:
+        table = RequestTable(self._view, requests)
+        airtime, level = np.unique(table.airtime[table.destination], return_inverse=True)
+        return Puzzle(
+            table.benefit / self._total,
+            table.time_left,
+            table.packet,
+            level.astype(np.int64),
+            airtime,
+            float(self._view.gap),
+            _bit_sets(np.arange(table.packets)[:, None] == table.packet),
+            _bit_sets(table.held()[:, table.destination]),
+            _bit_sets(table.destination[:, None] == table.destination),
+        )
+
+    def width_for(self, work: int) -> int:
+        """About the beam width that ``work`` pays for."""
+        (packets, words), requests = self._puzzle.wanting.shape, len(self._requests)
+        per_state = len(self._puzzle.airtime) * requests + 24 * words * packets * min(packets, 64)
+        return max(1, work // (requests * per_state))
+
+    def run(self, incumbent: float, width: int, work: int, *, selective: bool) -> Found:
+        """One pass for a schedule that earns more than ``incumbent``."""
+        words = self._puzzle.wanting.shape[1]
+        states = min(_MAX_STATE_BYTES // (8 * words + 56), 16 * (width + 8) * len(self._requests))
+        states = min(states, 2 << len(self._requests))
+        limits = Limits(min(width, states), states, 4096 if selective else 2**16, selective, work)
+        frames, best, dropped, spent = compiled(search_schedules)(
+            self._puzzle, self._ceilings, self._patience, incumbent / self._total, limits
+        )
+        members = np.unpackbits(frames.view(np.uint8), axis=1, bitorder="little")
+        steps = [step_for(self._view, [self._requests[v] for v in np.flatnonzero(row)]) for row in members]
+        return Found(steps or None, max(best, dropped) * self._total, bool(dropped <= best + EPSILON), int(spent))
+
+    def tighten(self, group_size: int) -> int:
+        """Bound later passes by the solutions of groups of ``group_size`` requests. Returns the work done.
+
+        Groups are whole destinations, the slowest together: they are the ones that compete for time.
+        """
+        sizes = [0]
+        for _, requests in groupby(reversed(self._requests), key=lambda request: request.destination):
+            size = len(list(requests))
+            if size > group_size or len(self._requests) > WORD:
+                return 0
+            # The fast destinations lose little among themselves, so large tables are wasted on them.
+            if sizes[-1] + size > (group_size if len(sizes) == 1 else min(group_size, 14)) and sizes[-1]:
+                sizes.append(0)
+            sizes[-1] += size
+        size_of = np.array(sizes, np.int64)
+        first, rows = len(self._requests) - size_of.cumsum(), 1 << size_of
+        offset = rows.cumsum() - rows
+        self._ceilings = ceilings = Ceilings(
+            first, size_of, offset, np.empty(len(sizes)), np.empty((rows.sum(), _TICKS), np.uint16)
+        )
+        work = 0
+        for g, size in enumerate(sizes):
+            group = self._puzzle_of(self._requests[first[g] : first[g] + size])
+            ceilings.tick[g] = tick = _tick(group)
+            work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]])
+        return work
+
+
+def _tick(group: Puzzle) -> float:
+    """A time step that spans the deadlines, and loses the least when airtimes are rounded down to it."""
+    costs = group.airtime + group.gap
+    horizon = min(group.time_left[group.time_left < math.inf].max(initial=costs[0]), costs[group.level].sum())
+    ticks = horizon / (_TICKS - 2) * np.linspace(1, 1.6, 2000)
+    return float(ticks[(costs[:, None] % ticks).sum(axis=0).argmin()])
+
+
+def _bit_sets(flags: NDArray[np.bool_]) -> Ints:
+    padded = np.zeros((len(flags), -(-flags.shape[1] // WORD) * WORD), np.bool_)
+    padded[:, : flags.shape[1]] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view(np.int64)

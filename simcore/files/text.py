@@ -1,0 +1,79 @@
+"""The one place where input files become text."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from simcore.errors import InputError, InputWarning
+
+MAX_FILE_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """The content of a file of at most ``limit`` bytes."""
+    too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
+    content = bytearray()
+    try:
+        if path.stat().st_size > limit:
+            raise too_large
+        with path.open("rb") as file:
+            # A pipe or a device reports no size, so count as well.
+            while len(content) <= limit and (chunk := file.read(2**20)):
+                content += chunk
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{str(path)!r} is not a file name") from None
+    if len(content) > limit:
+        raise too_large
+    return bytes(content)
+
+
+def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
+    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a line feed."""
+    return decode(read_bytes(path, limit), path)
+
+
+def decode(content: bytes, path: Path, *, whole: bool = True) -> str:
+    """Decode a file. Unless it must be ``whole``, a character cut off at its end is dropped."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
+    try:
+        text = codecs.getincrementaldecoder(marked or "utf-8")().decode(content, final=whole)
+    except UnicodeError as error:
+        if marked:
+            raise InputError(f"{path}: starts as {marked.upper()} but is damaged: {error}") from None
+        text = _decode_legacy(content, path)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text or text.startswith("PK\x03\x04"):
+        raise InputError(f"{path}: not a text file; export spreadsheets as CSV and unpack archives first")
+    return text
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    even, odd = content[0:2000:2].count(0), content[1:2000:2].count(0)
+    if max(even, odd) * 4 <= min(len(content), 2000):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _decode_legacy(content: bytes, path: Path) -> str:
+    if b"\0" in content:
+        return "\0"
+    # Western words have few accented letters in a row; other scripts in their code pages have little else.
+    foreign = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", content)
+    if foreign:
+        line = content.count(b"\n", 0, foreign.start()) + 1
+        raise InputError(f"{path}: line {line}: the encoding is neither UTF-8 nor Windows-1252; save it as UTF-8")
+    warnings.warn(f"{path}: not UTF-8, so read as Windows-1252", InputWarning, stacklevel=2)
+    return content.decode("cp1252")

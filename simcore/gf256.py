@@ -1,0 +1,38 @@
+"""Arithmetic in GF(256), modulo x^8 + x^4 + x^3 + x^2 + 1, on single elements and on whole packets."""
+
+from functools import cache
+
+_POLYNOMIAL = 0x11D
+
+
+def _powers() -> list[int]:
+    powers = [1]
+    while len(powers) < 255:
+        doubled = powers[-1] << 1
+        powers.append(doubled ^ _POLYNOMIAL if doubled > 255 else doubled)
+    return powers
+
+
+_POWERS = _powers()
+_LOGS = {element: exponent for exponent, element in enumerate(_POWERS)}
+
+
+@cache
+def products(factor: int) -> bytes:
+    """The multiplication table of ``factor``: ``products(a)[b]`` is a times b."""
+    if factor == 0:
+        return bytes(256)
+    return bytes([0, *(_POWERS[(_LOGS[factor] + _LOGS[element]) % 255] for element in range(1, 256))])
+
+
+def inverse(element: int) -> int:
+    return _POWERS[-_LOGS[element] % 255]
+
+
+def add_multiple(data: bytes, factor: int, other: bytes) -> bytes:
+    """``data + factor * other``, byte by byte. With factor 1 this is XOR."""
+    if not other:
+        return data
+    if factor != 1:
+        other = other.translate(products(factor))
+    return (int.from_bytes(data) ^ int.from_bytes(other)).to_bytes(len(other))

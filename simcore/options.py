@@ -1,0 +1,29 @@
+"""Checks for the options of plugins, with errors that name the option."""
+
+import numbers
+
+from simcore.errors import InputError, quote, suggest
+from simcore.units import Dimension
+
+
+def quantity(name: str, value: object, dimension: Dimension) -> float:
+    try:
+        return dimension.parse(value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def whole_number(name: str, value: object, least: int = 1, most: int = 10**18) -> int:
+    """An integer in a range, also when it is written like ``1e6``."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and least <= value <= most:  # type: ignore[operator]
+        number = int(value)  # type: ignore[call-overload]
+        if number == value:
+            return int(number)
+    span = f"of at least {least}" if most == 10**18 else f"from {least} to {most:,}"
+    raise InputError(f"{name}: must be a whole number {span}, not {quote(value)}")
+
+
+def choice(name: str, value: object, known: tuple[str, ...]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise InputError(f"{name}: cannot be {quote(value)}; {suggest(value, known)}")
+    return value

@@ -1,0 +1,168 @@
+"""Finding, configuring and copying plugins: schedulers, links, loss models and report policies."""
+
+import copy
+import hashlib
+import inspect
+import re
+import sys
+import types
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from simcore.errors import InputError, PluginError, XorcastError, quote, suggest
+from simcore.files.text import read_bytes
+
+T = TypeVar("T")
+
+_FILE_SPEC = re.compile(r"(?P<path>.+?\.py):(?P<name>\w+)\s*(?:,(?P<options>.*))?", re.DOTALL)
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+@dataclass(frozen=True)
+class Registry(Generic[T]):
+    """The plugins of one kind: those built in, and those that installed packages add to ``group``."""
+
+    kind: str
+    base: type
+    group: str
+    built_in: Mapping[str, str]
+    """Each name's ``module:Class``, imported only when it is asked for."""
+
+    def names(self) -> list[str]:
+        return list(dict.fromkeys([*self.built_in, *sorted(entry_points(group=self.group).names)]))
+
+    def name_of(self, plugin: type) -> str | None:
+        place = f"{plugin.__module__}:{plugin.__name__}"
+        names = [name for name, value in self.built_in.items() if value == place]
+        return next(iter(names or entry_points(group=self.group, value=place).names), None)
+
+    def find(self, name: str) -> type[T]:
+        """The class registered as ``name``."""
+        if name in self.built_in:
+            entry = EntryPoint(name, self.built_in[name], self.group)
+        elif found := entry_points(group=self.group, name=name):
+            entry = found[name]
+        elif name.endswith(".py"):
+            raise InputError(f"{name}: name the class too, as in {name}:MyClass")
+        else:
+            raise InputError(f"unknown {self.kind} {quote(name)}; {suggest(name, self.names())}")
+        try:
+            loaded = entry.load()
+        except Exception as error:
+            raise PluginError(f"{self.kind} {name!r} ({entry.value}) cannot be loaded: {error!r}") from error
+        return self._checked(loaded, name)
+
+    def create(self, spec: str, folder: Path = Path()) -> T:
+        """A plugin from ``name[,option=value...]`` or ``file.py:Class[,option=value...]``."""
+        if match := _FILE_SPEC.fullmatch(spec.strip()):
+            path, name, options = match["path"], match["name"], match["options"] or ""
+            classes = {
+                key: value for key, value in vars(load_file(folder / path)).items() if isinstance(value, type)
+            }
+            if name not in classes:
+                own = [key for key, value in classes.items() if issubclass(value, self.base)]
+                raise InputError(f"{path} has no class {name!r}; {suggest(name, own)}")
+            return self.configure(self._checked(classes[name], spec), name, _parse_options(options, spec))
+        name, _, options = spec.partition(",")
+        return self.configure(self.find(name.strip()), name.strip(), _parse_options(options, spec))
+
+    def configure(self, plugin: type[T], name: str, options: Mapping[str, Any]) -> T:
+        """An instance of ``plugin``, or an error that names the faulty option."""
+        parameters = inspect.signature(plugin).parameters
+        if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+            for key in options:
+                if key not in parameters:
+                    raise InputError(f"{self.kind} {name}: unknown option {key!r}; {suggest(key, parameters)}")
+        for key, parameter in parameters.items():
+            optional = parameter.default is not parameter.empty or parameter.kind.name.startswith("VAR")
+            if not optional and key not in options:
+                raise InputError(f"{self.kind} {name}: the option {key!r} is required")
+        try:
+            return plugin(**options)
+        except InputError as error:
+            raise InputError(f"{self.kind} {name}: {error}") from None
+        except Exception as error:
+            raise PluginError(f"{self.kind} {name} cannot be created: {describe(error)}") from error
+
+    def _checked(self, plugin: object, name: str) -> type[T]:
+        if not (isinstance(plugin, type) and issubclass(plugin, self.base)):
+            raise InputError(f"{name} is not a subclass of {self.base.__name__}")
+        return plugin
+
+
+def names_file(spec: str) -> bool:
+    """Whether ``spec`` has the form ``file.py:Class``, so that using it runs that file."""
+    return _FILE_SPEC.fullmatch(spec.strip()) is not None
+
+
+def _parse_options(text: str, spec: str) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for item in filter(str.strip, text.split(",")):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals or key in options:
+            raise InputError(f"{spec}: give each option once, as name=value; found {item.strip()!r}")
+        options[key] = _parse_value(value)
+    return options
+
+
+def _parse_value(text: str) -> object:
+    for convert in (int, float):
+        try:
+            return convert(text)
+        except ValueError:
+            continue
+    return _WORDS.get(text.lower(), text)
+
+
+def load_file(path: Path) -> types.ModuleType:
+    """Run a plugin file, once for each content, as a module with a name that nothing else has."""
+    return _load_source(path.resolve(), read_bytes(path))
+
+
+@cache
+def _load_source(path: Path, source: bytes) -> types.ModuleType:
+    module = types.ModuleType("xorcast_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16])
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    # Last on the path: the plugin can import its neighbours, but a neighbour cannot shadow a package.
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[module.__name__]
+        raise PluginError(f"{path.name} cannot be loaded: {describe(error)}") from error
+    return module
+
+
+def fresh_copy(plugin: T) -> T:
+    """A deep copy for one run. Attributes that cannot be copied, such as open files, stay shared."""
+    try:
+        return copy.deepcopy(plugin)
+    except Exception:
+        duplicate = copy.copy(plugin)
+    for name, value in getattr(plugin, "__dict__", {}).items():
+        try:
+            vars(duplicate)[name] = copy.deepcopy(value)
+        except Exception:
+            continue
+    return duplicate
+
+
+def describe(error: BaseException) -> str:
+    """An exception in one line: our own speak for themselves, others need their type."""
+    if isinstance(error, XorcastError):
+        return str(error)
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+def call_plugin(now: float, method: Callable[..., T], *arguments: Any) -> T:
+    """Call a plugin's method, so that its exception names the plugin and the simulated time."""
+    try:
+        return method(*arguments)
+    except Exception as error:
+        raise PluginError(f"{method.__qualname__} at t = {now:g} s raised {describe(error)}") from error

@@ -1,0 +1,21 @@
+"""Random streams, split by purpose so that one consumer never shifts another's draws."""
+
+from __future__ import annotations
+
+import hashlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+def derive_seed(seed: int, *purpose: str | int) -> int:
+    """A 64-bit number that depends only on ``seed`` and ``purpose``, the same in every process."""
+    return int.from_bytes(hashlib.blake2b(ascii((seed, *purpose)).encode(), digest_size=8).digest())
+
+
+def random_stream(seed: int, *purpose: str | int) -> Generator:
+    """The generator for one purpose, such as ``("loss", "d1")``."""
+    from numpy.random import PCG64, Generator
+
+    return Generator(PCG64(derive_seed(seed, *purpose)))

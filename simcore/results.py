@@ -1,0 +1,197 @@
+"""The figures of a run, all derived from its trace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, Literal
+
+from simcore import export
+from simcore.files.delivery import deliver
+from simcore.files.output import PathLike
+from simcore.model import Claim
+from simcore.trace.events import End, Frame, Outcome, Picture, Report
+from simcore.trace.trace import Trace
+from simcore.video import decodable_pictures
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What a run achieved. ``Result(Trace.load(path))`` gives the same figures as the run itself."""
+
+    trace: Trace
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    """The payload as each destination that holds all of it has put it together."""
+
+    @property
+    def scheduler(self) -> str:
+        return self.trace.header.scheduler
+
+    @property
+    def seed(self) -> int:
+        return self.trace.header.seed
+
+    @cached_property
+    def transmissions(self) -> tuple[Frame, ...]:
+        """The data frames, in order."""
+        return tuple(self.trace.of(Frame))
+
+    @cached_property
+    def requests(self) -> tuple[Outcome, ...]:
+        """Each request with its outcome, in order of release."""
+        return tuple(sorted(self.trace.of(Outcome), key=attrgetter("request")))
+
+    @cached_property
+    def _on_time(self) -> list[Outcome]:
+        return [request for request in self.requests if request.outcome == "on_time"]
+
+    @property
+    def benefit(self) -> float:
+        """The total benefit of the requests that were served on time."""
+        return math.fsum(request.benefit for request in self._on_time)
+
+    @property
+    def offered_benefit(self) -> float:
+        """The total benefit of all requests."""
+        return math.fsum(request.benefit for request in self.requests)
+
+    @property
+    def miss_ratio(self) -> float:
+        """The share of requests that were late or missed; zero if there were none."""
+        return (len(self.requests) - len(self._on_time)) / (len(self.requests) or 1)
+
+    @property
+    def airtime(self) -> float:
+        """The seconds that data frames took on the medium."""
+        return math.fsum(frame.end - frame.start for frame in self.transmissions)
+
+    @property
+    def report_airtime(self) -> float:
+        """The seconds that reception reports took on the medium."""
+        return math.fsum(report.end - report.start for report in self.trace.of(Report))
+
+    @property
+    def coding_gain(self) -> float | None:
+        """Different packets delivered on time per frame that delivered any: 1 without coding.
+
+        Linear combinations all count as frames, since they deliver together.
+        """
+        deliveries = {(request.frame, request.packet) for request in self._on_time if request.frame is not None}
+        frames = {frame for frame, _ in deliveries}
+        frames.update(frame.index for frame in self.transmissions if frame.coefficients)
+        return len(deliveries) / len(frames) if deliveries else None
+
+    @cached_property
+    def _delays(self) -> list[float]:
+        return sorted(request.arrival - request.release for request in self.requests if request.arrival is not None)
+
+    def delay_percentile(self, percent: float) -> float | None:
+        """A percentile of the time from release to arrival, late arrivals included; None if nothing arrived."""
+        import numpy as np
+
+        return float(np.percentile(self._delays, percent, method="inverted_cdf")) if self._delays else None
+
+    @cached_property
+    def decodable_frames(self) -> dict[str, int]:
+        """For each viewer, the video frames that came on time along with all that they refer to."""
+        return decodable_pictures(self.trace.of(Picture), self._on_time)
+
+    @property
+    def video_frames(self) -> dict[str, int]:
+        """For each viewer, the video frames that were meant for it."""
+        frames = dict.fromkeys(self.decodable_frames, 0)
+        for picture in self.trace.of(Picture):
+            for name in picture.destinations:
+                frames[name] += 1
+        return frames
+
+    @property
+    def cut_searches(self) -> int:
+        """How many frames come from a search that ran out of budget."""
+        return sum(not frame.exact for frame in self.transmissions)
+
+    @property
+    def exact(self) -> bool:
+        """Whether no search ran out of budget."""
+        return not self.cut_searches
+
+    @property
+    def _claim(self) -> Claim:
+        last = self.trace.events[-1] if self.trace.events else None
+        return last.claim if isinstance(last, End) else Claim()
+
+    @property
+    def planned_benefit(self) -> float | None:
+        """The benefit of the requests that a planning scheduler counted on."""
+        return self._claim.planned_benefit
+
+    @property
+    def proven(self) -> bool | None:
+        """Whether the plan is proven to be the best of its kind; None for a scheduler that never claims so."""
+        return self._claim.proven
+
+    @property
+    def upper_bound(self) -> float | None:
+        """What no plan of that kind can exceed."""
+        return self._claim.upper_bound
+
+    def summary(self) -> dict[str, float | int | bool | None]:
+        """The run's single figures by name."""
+        return {
+            "benefit": self.benefit,
+            "miss_ratio": self.miss_ratio,
+            "offered_benefit": self.offered_benefit,
+            "request_count": len(self.requests),
+            "frame_count": len(self.transmissions),
+            "airtime": self.airtime,
+            "report_airtime": self.report_airtime,
+            "coding_gain": self.coding_gain,
+            **{f"delay_p{percent}": self.delay_percentile(percent) for percent in (50, 95, 99)},
+            "decodable_ratio": (
+                sum(self.decodable_frames.values()) / sum(self.video_frames.values()) if self.decodable_frames else None
+            ),
+            "exact": self.exact,
+            "cut_searches": self.cut_searches,
+            "planned_benefit": self.planned_benefit,
+            "proven": self.proven,
+            "upper_bound": self.upper_bound,
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What ``xorcast run --json`` prints."""
+        return {
+            "scheduler": self.scheduler,
+            "seed": self.seed,
+            **self.summary(),
+            "video_frames": self.video_frames,
+            "decodable_frames": self.decodable_frames,
+            "transmissions": export.records(self, "transmissions"),
+            "requests": export.records(self, "requests"),
+        }
+
+    def to_csv(self, path: PathLike, table: Literal["requests", "transmissions"] = "requests") -> None:
+        export.to_csv(self, table, path)
+
+    def to_pandas(self, table: Literal["requests", "transmissions"] = "requests") -> pd.DataFrame:
+        return export.to_pandas(self, table)
+
+    def deliver(self, folder: PathLike) -> list[Path]:
+        """Write ``folder/<destination>`` for each destination that holds the whole payload."""
+        return deliver(self.files, folder)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.scheduler}: benefit {self.benefit:g} of {self.offered_benefit:g}, "
+            f"{len(self._on_time)} of {len(self.requests)} requests on time, {len(self.transmissions)} frames>"
+        )
+
+    def _repr_html_(self) -> str:
+        return export.to_html(self)

@@ -1,0 +1,121 @@
+"""A run's events in order of time, in memory or as a JSON Lines file."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from simcore.errors import InputError, InputWarning
+from simcore.files.output import PathLike, replacing
+from simcore.files.text import decode, read_bytes
+from simcore.trace import events
+from simcore.trace.events import End, Event, Header
+
+E = TypeVar("E", bound=Event)
+
+MAX_TRACE_BYTES = 2 * 2**30
+
+
+def encode(line: Header | Event) -> bytes:
+    return msgspec.json.encode(line) + b"\n"
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Everything that happened in a run. Results, stories and pictures are all derived from it."""
+
+    header: Header
+    events: list[Event] = field(default_factory=list, repr=False)
+
+    def __iter__(self) -> Iterator[Event]:
+        return iter(self.events)
+
+    def of(self, kind: type[E]) -> list[E]:
+        """The events of one class, in order."""
+        return [event for event in self.events if isinstance(event, kind)]
+
+    @property
+    def complete(self) -> bool:
+        """Whether the run reached its end."""
+        return bool(self.events) and isinstance(self.events[-1], End)
+
+    def require_full(self, purpose: str) -> None:
+        if self.header.detail != "full":
+            raise InputError(f"{purpose} needs a full trace, but this run was traced with detail 'summary'")
+
+    def save(self, path: PathLike) -> None:
+        with replacing(path) as file:
+            file.write(encode(self.header))
+            file.writelines(map(encode, self.events))
+
+    @staticmethod
+    def load(path: PathLike) -> "Trace":
+        """Read a saved trace. One that was cut off opens up to its last whole line, with a warning."""
+        path = Path(path)
+        lines = decode(read_bytes(path, MAX_TRACE_BYTES), path, whole=False).rstrip().split("\n")
+        numbered = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+        trace = Trace(_read_header(next(numbered, (1, ""))[1], path))
+        decoder = msgspec.json.Decoder(Event)
+        known = _References(trace.header)
+        for number, line in numbered:
+            try:
+                event = decoder.decode(line)
+                known.check(event)
+            except (msgspec.ValidationError, InputError) as error:
+                raise InputError(f"{path}: line {number}: {error}") from None
+            except (msgspec.DecodeError, RecursionError) as error:
+                if number < len(lines):
+                    raise InputError(f"{path}: line {number}: {error}") from None
+                break
+            trace.events.append(event)
+        if not trace.complete:
+            message = f"{path}: the trace is cut off; read its first {len(trace.events)} events"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return trace
+
+
+class _Stamp(msgspec.Struct):
+    format: str
+    version: int
+
+
+def _read_header(line: str, path: Path) -> Header:
+    try:
+        stamp = msgspec.json.decode(line, type=_Stamp)
+    except (msgspec.DecodeError, RecursionError):
+        stamp = None
+    if stamp is None or stamp.format != events.FORMAT:
+        raise InputError(f"{path}: line 1: not an xorcast trace; `xorcast run --trace F.jsonl` writes one")
+    if not 1 <= stamp.version <= events.VERSION:
+        raise InputError(f"{path}: trace format {stamp.version} is not one that this xorcast reads; upgrade it")
+    try:
+        return msgspec.json.decode(line, type=Header)
+    except msgspec.DecodeError as error:
+        raise InputError(f"{path}: line 1: {error}") from None
+
+
+class _References:
+    """Checks that events name only known destinations. Whether they tell the truth is the audit's job."""
+
+    def __init__(self, header: Header) -> None:
+        self._destinations = header.has
+
+    def check(self, event: Event) -> None:
+        if isinstance(event, events.Decision):
+            names = [*event.held, *event.withdrawn]
+        elif isinstance(event, events.Picture):
+            names = list(event.destinations)
+        elif isinstance(event, events.Frame):
+            if event.coefficients is not None and len(event.coefficients) != len(event.packets):
+                raise InputError("a frame needs one coefficient for each packet")
+            return
+        elif isinstance(event, events.Expiry | End):
+            return
+        else:
+            names = [event.destination]
+        for name in names:
+            if name not in self._destinations:
+                raise InputError(f"destination {name!r} is not in the header")

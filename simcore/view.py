@@ -1,0 +1,101 @@
+"""What a scheduler may know: the source's belief, read-only."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping, Set
+from typing import TYPE_CHECKING
+
+from msgspec import Struct
+
+from simcore.deadlines import tightest_deadline
+from simcore.model import Request
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class PacketSet(Set[str]):
+    """A window on a set of packet names, with the methods of a ``frozenset``.
+
+    It follows the run instead of copying, so a decision does not pay for all that was ever received.
+    """
+
+    __slots__ = ("_names",)
+    _names: KeysView[str]
+
+    def __init__(self, packets: Mapping[str, object]) -> None:
+        object.__setattr__(self, "_names", packets.keys())
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("a view is read-only")
+
+    def __contains__(self, packet: object) -> bool:
+        return packet in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"PacketSet({list(self._names)})"
+
+    def __reduce__(self) -> tuple[type[PacketSet], tuple[dict[str, None]]]:
+        return PacketSet, (dict.fromkeys(self._names),)
+
+    @classmethod
+    def _from_iterable(cls, packets: Iterable[str]) -> frozenset[str]:  # type: ignore[override]
+        return frozenset(packets)
+
+    def copy(self) -> frozenset[str]:
+        return frozenset(self._names)
+
+    def intersection(self, packets: Iterable[str]) -> set[str]:
+        return self._names & packets
+
+    def union(self, *others: Iterable[str]) -> frozenset[str]:
+        return self.copy().union(*others)
+
+    def difference(self, *others: Iterable[str]) -> frozenset[str]:
+        return self.copy().difference(*others)
+
+    def issuperset(self, packets: Iterable[str]) -> bool:
+        return self._names >= set(packets)
+
+    def issubset(self, packets: Iterable[str]) -> bool:
+        return self._names <= set(packets)
+
+
+class View(Struct, frozen=True, kw_only=True, eq=False):
+    """The source's belief at one decision. It is valid until ``choose`` returns; copy what you keep."""
+
+    now: float
+    pending: tuple[Request, ...]
+    """Released, unserved requests that could still arrive on time, by destination and then by ``id``."""
+    has: Mapping[str, PacketSet]
+    max_rate: Mapping[str, float]
+    """Each link's fastest rate; zero in an outage."""
+    delay: Mapping[str, float]
+    """Each link's propagation delay."""
+    airtime: Callable[[float], float]
+    """The seconds that a data frame lasts at a given rate."""
+    success: Callable[[str, float], float]
+    """The chance that a destination hears a frame at a given rate, before fading and loss models."""
+    gap: float = 0.0
+    rates: tuple[float, ...] | None = None
+    """The only rates that the physical layer offers, or None if any will do."""
+    ideal: bool = False
+    """Whether the paper's model holds, so that the outcome of any schedule is known in advance."""
+    tracing: bool = False
+    """Whether notes reach the trace. Skip costly ones otherwise."""
+    _rng: Callable[[], Generator]
+
+    @property
+    def rng(self) -> Generator:
+        """The scheduler's own seeded NumPy generator."""
+        return self._rng()
+
+    def time_left(self, request: Request) -> float:
+        """How long from now a frame may end and still bring ``request`` on time."""
+        return request.deadline - tightest_deadline(self.now + self.delay[request.destination])
