@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from simcore.errors import InputError
 from simcore.options import quantity
-from simcore.units import PROBABILITY
 from simcore.plugins import Registry
+from simcore.units import PROBABILITY
 
 if TYPE_CHECKING:
     from numpy.random import Generator

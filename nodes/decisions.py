@@ -40,10 +40,12 @@ def decide(scheduler: Scheduler, name: str, view: View, known: Container[str]) -
 
 def _legal(choice: Any, view: View, known: Container[str]) -> Transmission:
     if not isinstance(choice, Transmission):
-        raise _IllegalError(f"choose must return a Transmission or None, not the {type(choice).__name__} {quote(choice)}")
+        raise _IllegalError(
+            f"choose must return a Transmission or None, not the {type(choice).__name__} {quote(choice)}"
+        )
     packets = _legal_packets(choice.packets, known)
     rate: Any = choice.rate
-    if type(rate) is not float and (not isinstance(rate, numbers.Real) or isinstance(rate, bool)):
+    if not _is_number(rate):
         raise _IllegalError(f"the rate must be a number, not {quote(rate)}")
     if not 0 < rate < 1e300 or view.airtime(float(rate)) == math.inf:
         raise _IllegalError(f"the rate must be positive and finite, not {quote(rate)}")
@@ -51,6 +53,10 @@ def _legal(choice: Any, view: View, known: Container[str]) -> Transmission:
         raise _IllegalError(f"notes must be a dict, not {quote(choice.notes)}")
     coefficients = None if choice.coefficients is None else _legal_coefficients(choice.coefficients, packets)
     return Transmission(packets, float(rate), coefficients, choice.notes, bool(choice.exact))
+
+
+def _is_number(value: object) -> bool:
+    return type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, bool))
 
 
 def _legal_packets(packets: Any, known: Container[str]) -> tuple[str, ...]:

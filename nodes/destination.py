@@ -76,9 +76,7 @@ class Destination:
         terms = {p: c for p, c in zip(frame.packets, coefficients, strict=True) if p not in self.packets}
         solved = self.equations.add(terms, self._strip(frame, data))
         # A packet that was solved while nobody here wanted it may be wanted by now.
-        solved += [
-            p for p in terms if p in self._wanted and p not in solved and self.equations.solution(p) is not None
-        ]
+        solved += [p for p in terms if p in self._wanted and p not in solved and self.equations.solution(p) is not None]
         unsolved = [packet for packet in terms if self.equations.solution(packet) is None]
         fate: Fate = "decoded" if solved else "stored" if len(self.equations) > rank else "redundant"
         self._note_setback(frame, fate, "undecodable", unsolved)
@@ -94,7 +92,9 @@ class Destination:
         """The frame's bytes without the share of every packet held here."""
         for position, packet in enumerate(frame.packets):
             if packet in self.packets:
-                data = add_multiple(data, frame.coefficients[position] if frame.coefficients else 1, self.packets[packet])
+                data = add_multiple(
+                    data, frame.coefficients[position] if frame.coefficients else 1, self.packets[packet]
+                )
         return data
 
     def _follow_up(self, packet: str) -> None:

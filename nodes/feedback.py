@@ -112,7 +112,7 @@ class Feedback:
             self._longest_report = max(self._longest_report, end - start + self._medium.gap)
         lost = bool(policy.loss) and self._rng[name].random() < policy.loss
         arrival = end + port.delay + policy.delay
-        through, count, equations = destination.last_frame, len(destination.gained), destination.equations.copy()
+        through, count, equations = (destination.last_frame, len(destination.gained), destination.equations.copy())
         if self._recorder.full or policy.size:
             self._recorder.record(Report(now, name, through, start, end, None if lost else arrival))
         if lost:

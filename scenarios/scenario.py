@@ -23,10 +23,10 @@ from scenarios.spec.stream import Stream
 from scenarios.traffic import cast_of
 from schedulers.registry import SchedulerLike
 from simcore import InputError, Result, units
-from simcore.files.output import PathLike
 from simcore.errors import suggest
-from simcore.names import abridge, natural_order
+from simcore.files.output import PathLike
 from simcore.files.text import MAX_FILE_BYTES, read_bytes
+from simcore.names import abridge, natural_order
 from simcore.trace.events import Detail
 
 
@@ -44,7 +44,9 @@ class Scenario(Table):
     packet_size: Annotated[float, positive(units.SIZE)]
     destinations: tuple[Destination, ...] = ()
     random: RandomFamily | None = None
-    packets: Annotated[Names, BeforeValidator(lambda n: _numbered(min(n, 10**18)) if type(n) is int else n)] | None = None
+    packets: Annotated[Names, BeforeValidator(lambda n: _numbered(min(n, 10**18)) if type(n) is int else n)] | None = (
+        None
+    )
     payload: File | None = None
     overhear: bool = False
     buffer: bool = False
@@ -102,7 +104,9 @@ class Scenario(Table):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if bool(self.destinations) == (self.random is not None):
-            raise InputError("give either [[destinations]] or a [random] table" + ", not both" * bool(self.destinations))
+            raise InputError(
+                "give either [[destinations]] or a [random] table" + ", not both" * bool(self.destinations)
+            )
         check_limit(len(self.destinations), fields.MAX_DESTINATIONS, "destinations")
         if self.payload is not None and not self._content:
             self._content = self._read_payload(self.payload)
@@ -167,7 +171,9 @@ class Scenario(Table):
             for name in set(stream.to or ()).difference(names):
                 raise InputError(f"streams[{position}]: to: unknown destination {name!r}; {suggest(name, names)}")
             if any(other.startswith(prefix + ".") for other in (*self._packet_names, *self._stream_names)):
-                raise InputError(f"streams[{position}]: its packets are named {prefix}.1 and so on; give it another name")
+                raise InputError(
+                    f"streams[{position}]: its packets are named {prefix}.1 and so on; give it another name"
+                )
             packets += (expected := stream._expected_packets(self.packet_size))
             requests += expected * len(stream.to or names)
         check_limit(packets, fields.MAX_PACKETS, "packets")

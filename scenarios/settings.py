@@ -30,7 +30,9 @@ def _set(data: Any, steps: list[str], value: Any) -> Any:
         keys = names if step in names or step == "*" else [str(position) for position in range(len(data))]
         if step != "*" and step not in keys:
             raise InputError(f"there is no entry {step!r}; {suggest(step, [*filter(None, names), *keys])}")
-        return [_set(entry, rest, value) if step in (key, "*") else entry for key, entry in zip(keys, data, strict=True)]
+        return [
+            _set(entry, rest, value) if step in (key, "*") else entry for key, entry in zip(keys, data, strict=True)
+        ]
     if data is not None and not isinstance(data, Mapping):
         raise InputError(f"{quote(data)} is not a table, so it has no key {step!r}")
     table = dict(data or {})

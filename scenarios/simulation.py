@@ -41,11 +41,19 @@ MAX_IDLE_EVENTS = 1_000_000
 class Simulation:
     """A run that a script can step through, inspect and change. ``Scenario.simulation`` makes one.
 
-    ``env`` is its SimPy environment, and ``scheduler`` its own copy of the scheduler.
+    ``env`` is its SimPy environment, and ``scheduler`` its own copy of the scheduler, which results call
+    ``name``.
     """
 
     def __init__(
-        self, scenario: Scenario, scheduler: SchedulerLike, *, seed: int, detail: Detail, trace: PathLike | None
+        self,
+        scenario: Scenario,
+        scheduler: SchedulerLike,
+        *,
+        seed: int = 0,
+        detail: Detail = "full",
+        trace: PathLike | None = None,
+        name: str | None = None,
     ) -> None:
         seed = whole_number("seed", seed, 0, 2**63 - 1)
         choice("detail", detail, ("full", "summary"))
@@ -55,7 +63,7 @@ class Simulation:
         self.env: simpy.Environment = clock
         cast = cast_of(scenario, seed)
         header = Header(
-            scheduler=label(scheduler),
+            scheduler=name or label(scheduler),
             seed=seed,
             detail=detail,
             packet_size=scenario.packet_size,
@@ -78,8 +86,8 @@ class Simulation:
         self._payload_bytes = len(scenario._content)
         self._source = Source(clock, recorder, medium, self._belief, feedback, self.scheduler, dict(self._payload))
         self._destinations = {
-            name: Destination(clock, recorder, medium.ports[name], {packet: self._payload[packet] for packet in has})
-            for name, has in header.has.items()
+            who: Destination(clock, recorder, medium.ports[who], {packet: self._payload[packet] for packet in has})
+            for who, has in header.has.items()
         }
         self._requests = 0
         self._result: Result | None = None
@@ -172,7 +180,9 @@ class Simulation:
             self._requests += 1
             packets.setdefault(packet, b"")
             if recorder.full:
-                recorder.record(Release(time, request.id, name, packet, None if deadline == math.inf else deadline, benefit))
+                recorder.record(
+                    Release(time, request.id, name, packet, None if deadline == math.inf else deadline, benefit)
+                )
             destination.want(request)
             self._belief.release(request)
         self._source.wake()
@@ -180,9 +190,10 @@ class Simulation:
     def _advance(self, done: Callable[[], bool] | None) -> None:
         if self._failed:
             raise InputError("the run has failed; make a new simulation")
-        step, activity = self._clock.step, None
+        step, activity = self._clock.step, -1
         try:
-            while self._result is None and activity != (activity := (self._source.frames, self._requests)):
+            while self._result is None and activity < self._source.frames + self._requests:
+                activity = self._source.frames + self._requests
                 for _ in range(MAX_IDLE_EVENTS):
                     if done is not None and done():
                         return
@@ -195,7 +206,7 @@ class Simulation:
             # SimPy raises a copy of a process's exception. The original has the traceback, and the plugin's.
             original = error.__cause__
             if isinstance(error, XorcastError | KeyboardInterrupt | BrokenPipeError) and type(original) is type(error):
-                raise original from original.__cause__  # type: ignore[misc, union-attr]
+                raise original from original.__cause__
             raise
 
     def _finish(self) -> Result:

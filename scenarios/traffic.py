@@ -62,7 +62,12 @@ def _listed(destination: Destination, packets: Sequence[str]) -> Member:
         wants = [(packet, deadline, benefit, 0.0) for packet in packets if packet not in held]
     else:
         wants = [
-            (w.packet, deadline if w.deadline is None else w.deadline, benefit if w.benefit is None else w.benefit, w.release)
+            (
+                w.packet,
+                deadline if w.deadline is None else w.deadline,
+                benefit if w.benefit is None else w.benefit,
+                w.release,
+            )
             for w in destination.wants
         ]
     return Member(destination.name, destination, destination.has, wants)

@@ -3,6 +3,7 @@
 from schedulers.dsf import DSF
 from schedulers.edf import EDF
 from schedulers.graph import coding_graph
+from schedulers.graph_figure import draw_coding_graph
 from schedulers.ilp import ILP
 from schedulers.index_coding import IndexCoding
 from schedulers.lookahead import Lookahead
@@ -28,4 +29,5 @@ __all__ = [
     "PairwiseOptimal",
     "coding_graph",
     "create",
+    "draw_coding_graph",
 ]

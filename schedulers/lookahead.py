@@ -18,11 +18,15 @@ _WORK = 100_000_000
 _REPLANNING_WORK = 1_000_000
 
 
+def best_greedy(view: View) -> list[Step]:
+    """The best of the schedules that RSNC, DSF and SIN-1 would make."""
+    return max((Forecast(view).follow(rule()) for rule in (RSNC, DSF, SIN1)), key=benefit_of)
+
+
 def look_ahead(view: View, effort: float, *, cheaply: bool) -> list[Step]:
     """A good schedule for the most urgent requests. Unless made ``cheaply``, no greedy scheduler beats it."""
     horizon, work = (_REPLANNING_HORIZON, _REPLANNING_WORK) if cheaply else (HORIZON, _WORK)
-    greedy = [] if cheaply else [Forecast(view).follow(rule()) for rule in (RSNC, DSF, SIN1)]
-    steps = max(greedy, key=benefit_of, default=[])
+    steps = [] if cheaply else best_greedy(view)
     urgent = sorted(view.pending, key=attrgetter("deadline"))[:horizon]
     search = ScheduleSearch(view, urgent)
     width = search.width_for(int(work * min(effort, 1e9)))

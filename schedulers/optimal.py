@@ -1,40 +1,43 @@
 """The true optimum over XOR schedules, with side information that grows."""
 
-from schedulers.lookahead import HORIZON, look_ahead
-from schedulers.planning.forecast import benefit_of
+from schedulers.lookahead import HORIZON, best_greedy, look_ahead
+from schedulers.planning.forecast import Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
-from schedulers.planning.search import ScheduleSearch
+from schedulers.planning.search import WORD, ScheduleSearch
 from simcore import View
 from simcore.options import whole_number
 
 # Each round widens the beam and sharpens the bounds: (beam width, requests in the largest group).
-_ROUNDS = ((2_000, 12), (20_000, 16), (100_000, 20), (10**9, 22))
-_WORK_PER_TABLE_ROW = 2_000
+_ROUNDS = ((50, 0), (3_000, 0), (10_000, 16), (100_000, 20), (200_000, 22), (10**9, 0))
+_WORK_PER_TABLE_ROW = 1_400
+_MOST_WHEN_REPLANNING = 24
 
 
 class Optimal(Planner):
     """The best of all XOR schedules, proven by exhaustive search within ``budget`` steps of work."""
 
-    def __init__(self, budget: int = 20_000_000_000) -> None:
+    def __init__(self, budget: int = 12_000_000_000) -> None:
         self.budget = whole_number("budget", budget, 0)
 
     def plan(self, view: View) -> Plan:
-        replanning = self._is_replanning(view)
-        steps = look_ahead(view, min(0.2, self.budget / 1e9), cheaply=replanning)
+        requests, replanning = len(view.pending), self._is_replanning(view)
         bound = sum(request.benefit for request in view.pending)
-        if benefit_of(steps) >= bound * (1 - 1e-12):
-            return Plan(steps, True)
-        if len(view.pending) > HORIZON or (replanning and len(view.pending) > 32):
-            return Plan(steps, False, bound)
-        search = ScheduleSearch(view, view.pending)
-        work = self.budget // 2000 if replanning else self.budget
-        for width, group_size in _ROUNDS:
-            if work > 2 * _WORK_PER_TABLE_ROW << group_size:
-                work -= search.tighten(group_size)
-            found = search.run(benefit_of(steps), width, work, selective=False)
-            print(width, group_size, benefit_of(found.steps or steps), found.upper_bound, found.work/1e9, work/1e9, __import__("time").process_time()) if DEBUG else None
-            steps, bound, work = found.steps or steps, min(bound, found.upper_bound), work - found.work
-            if found.exhaustive or work <= 0:
-                break
-        return Plan(steps, found.exhaustive, bound)
-DEBUG = False
+        steps: list[Step] = []
+        proven = False
+        if requests > WORD or replanning:
+            steps = look_ahead(view, min(1.0, self.budget / 1e9), cheaply=replanning)
+            proven = benefit_of(steps) >= bound * (1 - 1e-12)
+        if not proven and requests <= (_MOST_WHEN_REPLANNING if replanning else HORIZON):
+            search = ScheduleSearch(view, view.pending)
+            work = self.budget // 5000 if replanning else self.budget
+            for width, group_size in _ROUNDS:
+                if group_size and work > _WORK_PER_TABLE_ROW << group_size:
+                    work -= search.tighten(group_size)
+                found = search.run(benefit_of(steps), width, work, selective=False)
+                steps, proven = found.steps or steps, found.exhaustive
+                bound, work = min(bound, found.upper_bound), work - found.work
+                if proven or work <= 0:
+                    break
+        if not steps or not (proven or replanning or requests > WORD):
+            steps = max(best_greedy(view), steps, key=benefit_of)
+        return Plan(steps, proven, bound)

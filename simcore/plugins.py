@@ -5,18 +5,21 @@ import hashlib
 import inspect
 import re
 import sys
+import traceback
 import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from simcore.errors import InputError, PluginError, XorcastError, quote, suggest
 from simcore.files.text import read_bytes
 
 T = TypeVar("T")
+
+PLUGIN_MODULE_PREFIX = "xorcast_plugin_"
 
 _FILE_SPEC = re.compile(r"(?P<path>.+?\.py):(?P<name>\w+)\s*(?:,(?P<options>.*))?", re.DOTALL)
 _WORDS = {"true": True, "false": False, "none": None}
@@ -60,9 +63,7 @@ class Registry(Generic[T]):
         """A plugin from ``name[,option=value...]`` or ``file.py:Class[,option=value...]``."""
         if match := _FILE_SPEC.fullmatch(spec.strip()):
             path, name, options = match["path"], match["name"], match["options"] or ""
-            classes = {
-                key: value for key, value in vars(load_file(folder / path)).items() if isinstance(value, type)
-            }
+            classes = {key: value for key, value in vars(load_file(folder / path)).items() if isinstance(value, type)}
             if name not in classes:
                 own = [key for key, value in classes.items() if issubclass(value, self.base)]
                 raise InputError(f"{path} has no class {name!r}; {suggest(name, own)}")
@@ -88,10 +89,10 @@ class Registry(Generic[T]):
         except Exception as error:
             raise PluginError(f"{self.kind} {name} cannot be created: {describe(error)}") from error
 
-    def _checked(self, plugin: object, name: str) -> type[T]:
+    def _checked(self, plugin: Any, name: str) -> type[T]:
         if not (isinstance(plugin, type) and issubclass(plugin, self.base)):
             raise InputError(f"{name} is not a subclass of {self.base.__name__}")
-        return plugin
+        return cast("type[T]", plugin)
 
 
 def names_file(spec: str) -> bool:
@@ -125,7 +126,7 @@ def load_file(path: Path) -> types.ModuleType:
 
 @cache
 def _load_source(path: Path, source: bytes) -> types.ModuleType:
-    module = types.ModuleType("xorcast_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16])
+    module = types.ModuleType(PLUGIN_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16])
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     # Last on the path: the plugin can import its neighbours, but a neighbour cannot shadow a package.
@@ -166,3 +167,11 @@ def call_plugin(now: float, method: Callable[..., T], *arguments: Any) -> T:
         return method(*arguments)
     except Exception as error:
         raise PluginError(f"{method.__qualname__} at t = {now:g} s raised {describe(error)}") from error
+
+
+def plugin_traceback(error: PluginError) -> str:
+    """The traceback of the plugin's own exception from its first frame on; empty if it raised none."""
+    cause = error.__cause__
+    if cause is None or cause.__traceback__ is None:
+        return ""
+    return "".join(traceback.format_exception(type(cause), cause, cause.__traceback__.tb_next))

@@ -10,17 +10,31 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from simcore import export
+from simcore.audit import audit
+from simcore.errors import InputError
 from simcore.files.delivery import deliver
 from simcore.files.output import PathLike
 from simcore.model import Claim
+from simcore.replay import view_at
+from simcore.stories import explain
+from simcore.timeline import save_timeline
+from simcore.timeline.chart import Chart
 from simcore.trace.events import End, Frame, Outcome, Picture, Report
 from simcore.trace.trace import Trace
 from simcore.video import decodable_pictures
+from simcore.view import View
 
 if TYPE_CHECKING:
     from pathlib import Path
 
     import pandas as pd
+    from matplotlib.figure import Figure
+
+FIGURES = (
+    *("benefit", "miss_ratio", "offered_benefit", "request_count", "frame_count", "airtime", "report_airtime"),
+    *("coding_gain", "delay_p50", "delay_p95", "delay_p99", "decodable_ratio"),
+    *("exact", "cut_searches", "planned_benefit", "proven", "upper_bound"),
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,9 +109,10 @@ class Result:
 
     def delay_percentile(self, percent: float) -> float | None:
         """A percentile of the time from release to arrival, late arrivals included; None if nothing arrived."""
-        import numpy as np
-
-        return float(np.percentile(self._delays, percent, method="inverted_cdf")) if self._delays else None
+        if not 0 <= percent <= 100:
+            raise InputError(f"percent: must be from 0 to 100, not {percent}")
+        nearest_rank = max(1, math.ceil(len(self._delays) * percent / 100))
+        return self._delays[nearest_rank - 1] if self._delays else None
 
     @cached_property
     def decodable_frames(self) -> dict[str, int]:
@@ -145,25 +160,14 @@ class Result:
 
     def summary(self) -> dict[str, float | int | bool | None]:
         """The run's single figures by name."""
-        return {
-            "benefit": self.benefit,
-            "miss_ratio": self.miss_ratio,
-            "offered_benefit": self.offered_benefit,
+        videos = sum(self.video_frames.values())
+        derived = {
             "request_count": len(self.requests),
             "frame_count": len(self.transmissions),
-            "airtime": self.airtime,
-            "report_airtime": self.report_airtime,
-            "coding_gain": self.coding_gain,
+            "decodable_ratio": sum(self.decodable_frames.values()) / videos if videos else None,
             **{f"delay_p{percent}": self.delay_percentile(percent) for percent in (50, 95, 99)},
-            "decodable_ratio": (
-                sum(self.decodable_frames.values()) / sum(self.video_frames.values()) if self.decodable_frames else None
-            ),
-            "exact": self.exact,
-            "cut_searches": self.cut_searches,
-            "planned_benefit": self.planned_benefit,
-            "proven": self.proven,
-            "upper_bound": self.upper_bound,
         }
+        return {name: derived[name] if name in derived else getattr(self, name) for name in FIGURES}
 
     def to_dict(self) -> dict[str, Any]:
         """What ``xorcast run --json`` prints."""
@@ -182,6 +186,28 @@ class Result:
 
     def to_pandas(self, table: Literal["requests", "transmissions"] = "requests") -> pd.DataFrame:
         return export.to_pandas(self, table)
+
+    def explain(self, packet: str, destination: str | None = None) -> str:
+        """What happened to ``packet`` at ``destination``, or wherever it was wanted, in plain sentences."""
+        return explain(self.trace, packet, destination)
+
+    def audit(self) -> list[str]:
+        """Derive every outcome again from the frames and receptions, and list what does not add up."""
+        return audit(self.trace)
+
+    def view_at(self, frame: int) -> View:
+        """What the source believed when it chose that frame."""
+        return view_at(self.trace, frame)
+
+    def timeline(self, path: PathLike, *others: Result) -> None:
+        """Draw this run, and ``others`` on the same time axis, as PNG, SVG, PDF, HTML or JSON by extension."""
+        save_timeline([result.trace for result in (self, *others)], path)
+
+    def figure(self, *others: Result) -> Figure:
+        """The timeline as a Matplotlib figure, to adjust or to show in a notebook."""
+        from simcore.timeline.figure import draw_timeline
+
+        return draw_timeline([Chart(result.trace) for result in (self, *others)])
 
     def deliver(self, folder: PathLike) -> list[Path]:
         """Write ``folder/<destination>`` for each destination that holds the whole payload."""

@@ -18,6 +18,8 @@ def decodable_pictures(pictures: Sequence[Picture], on_time: Iterable[Outcome]) 
     for picture in sorted(pictures, key=lambda picture: picture.type == "B"):
         for name in picture.destinations:
             shown = decodable[name]
-            if arrived[name].issuperset(picture.packets) and all((picture.stream, i) in shown for i in picture.references):
+            if arrived[name].issuperset(picture.packets) and all(
+                (picture.stream, i) in shown for i in picture.references
+            ):
                 shown.add((picture.stream, picture.index))
     return {name: len(shown) for name, shown in decodable.items()}

@@ -52,7 +52,9 @@ def parse_link_log(text: str, path: Path, options: LogOptions, *, snr: bool) -> 
         if numbers == 1 and not snr:
             return _mahimahi(sheet, options)
         if numbers != 2:
-            raise sheet.error(sheet.rows[0], "expected a time and a value; with more columns, add a header and set column")
+            raise sheet.error(
+                sheet.rows[0], "expected a time and a value; with more columns, add a header and set column"
+            )
         time, value = 0, 1
     else:
         time, value = sheet.column(*time_names) or 0, _value_column(sheet, options, snr)
@@ -174,6 +176,8 @@ def parse_loss_log(text: str, path: Path, first: int | None, last: int | None) -
     numbers = _ascending_integers(sheet, "each line starts with a received frame's sequence number, in order")
     span = range(numbers[0] if first is None else first, (numbers[-1] if last is None else last) + 1)
     if not 0 < span.stop - span.start <= _MAX_STEPS:
-        raise InputError(f"{path}: the sequence numbers must span from 1 to {_MAX_STEPS:,} frames; check first and last")
+        raise InputError(
+            f"{path}: the sequence numbers must span from 1 to {_MAX_STEPS:,} frames; check first and last"
+        )
     received = set(numbers)
     return [int(number not in received) for number in span]

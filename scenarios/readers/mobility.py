@@ -42,7 +42,9 @@ def _ns2(text: str, path: Path) -> dict[int, Track]:
         if match := _NS2.fullmatch(words):
             matches[number] = match
         elif "$node_" in words.lower() and "random-motion" not in words:
-            raise InputError(f"{path}: line {number}: {quote(line.strip())} is neither a setdest nor a set X_, Y_ or Z_")
+            raise InputError(
+                f"{path}: line {number}: {quote(line.strip())} is neither a setdest nor a set X_, Y_ or Z_"
+            )
     rows = [Row(number, [match[field] or "0" for field in _FIELDS]) for number, match in matches.items()]
     sheet = Sheet(path, " ", [], rows)
     sheet.settle_decimal_mark(range(len(_FIELDS)))
@@ -55,7 +57,9 @@ def _ns2(text: str, path: Path) -> dict[int, Track]:
             target = (sheet.number(row, 2, COORDINATE), sheet.number(row, 3, COORDINATE), sheet.number(row, 4, NUMBER))
             commands[node].append(_Command(time, None, target))
         elif match["time"]:
-            commands[node].append(_Command(time, "XYZ".index(match["axis"].upper()), (sheet.number(row, 1, COORDINATE),)))
+            commands[node].append(
+                _Command(time, "XYZ".index(match["axis"].upper()), (sheet.number(row, 1, COORDINATE),))
+            )
         else:
             start["XYZ".index(match["axis"].upper())] = sheet.number(row, 1, COORDINATE)
     if not starts:

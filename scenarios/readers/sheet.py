@@ -90,7 +90,9 @@ def named_sheet(text: str, path: Path, is_header: Callable[[list[Heading]], bool
     """The table under the first line that ``is_header`` accepts with some delimiter, if there is one."""
     *lines, rest = [*text.split("\n", _TITLE_LINES), ""]
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
-        splits = [(d, [Heading.of(cell) for cell in _split_leniently(line, d)]) for d in ("\t", ";", ",", "|", "  ", " ")]
+        splits = [
+            (d, [Heading.of(cell) for cell in _split_leniently(line, d)]) for d in ("\t", ";", ",", "|", "  ", " ")
+        ]
         for delimiter, headings in splits:
             if len(headings) > 1 and is_header(headings):
                 body = lines[number:]

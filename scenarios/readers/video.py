@@ -154,7 +154,9 @@ def _is_plausible(sheet: Sheet, name: str, layout: _Layout) -> bool:
     """Tell a layout from others of the same shape: sizes are whole, and the first frame has one."""
     sizes = [sheet.number(row, layout.size, SIZE) for row in sheet.rows[:50]]
     if name == "evalvid":
-        return sizes[0] > 0 and all(sheet.number(row, 3, SIZE) <= size + 1 for row, size in zip(sheet.rows, sizes))  # noqa: B905
+        return sizes[0] > 0 and all(
+            sheet.number(row, 3, SIZE) <= size + 1 for row, size in zip(sheet.rows, sizes, strict=False)
+        )
     return sizes[0] > 0 and all(size.is_integer() for size in sizes)
 
 

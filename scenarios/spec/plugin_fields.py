@@ -46,7 +46,9 @@ def _plugin(kind: str, value: object, default: str | None = None) -> Any:
     options = {"_".join(str(key).lower().split()): option for key, option in value.items()}
     name = options.pop(selector, default)
     if not isinstance(name, str):
-        raise InputError(f"{selector}: is required; expected one of {', '.join(registry.names()) or 'an installed plugin'}")
+        raise InputError(
+            f"{selector}: is required; expected one of {', '.join(registry.names()) or 'an installed plugin'}"
+        )
     if names_file(name):
         raise InputError(f"a scenario never runs code; pass the object from Python, or use --set {kind}={name}")
     plugin = registry.find(name.strip().lower() if name.strip().lower() in registry.built_in else name)

@@ -1,0 +1,1 @@
+"""Studies: many runs over parameters, schedulers and seeds, stored as they finish."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedulers.kernel.compiler import lowest_bit
+from schedulers.kernel.bits import lowest_bit
 from schedulers.kernel.moves import Floats, Ints, Puzzle, find_moves, workspace
 
 Table = NDArray[np.uint16]

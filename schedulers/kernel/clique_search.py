@@ -11,6 +11,8 @@ Matrices are packet by destination, and ``holds`` and ``free`` are masks of 0 or
 import numpy as np
 from numpy.typing import NDArray
 
+from schedulers.kernel.bits import bit_count
+
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
@@ -30,9 +32,15 @@ def search_cliques(
     """
     packets, destinations = request.shape
     holds = np.empty((packets, destinations), np.int64)
+    packet_bits = np.zeros((packets, (destinations + 63) // 64, 2), np.int64)  # Who holds it, and who wants it.
     for p in range(packets):
         for d in range(destinations):
             holds[p, d] = -1 if held[p, d] else 0
+            packet_bits[p, d // 64, 0] |= np.int64(held[p, d]) << d % 64
+            packet_bits[p, d // 64, 1] |= np.int64(request[p, d] >= 0) << d % 64
+    heaviest = 1
+    for v in range(len(weight)):
+        heaviest = max(heaviest, weight[v])
     wants = np.zeros((packets, destinations), np.int64)
     clash = _clashes(held, request)
     depth = min(packets, destinations) + 2
@@ -56,7 +64,9 @@ def search_cliques(
         if budget >= 0:
             # A better clique must serve a destination that the faster rates missed.
             newcomer = count - 1 if level > 0 and count - reach[level - 1] == 1 else -1
-            best, budget = _branch(holds, wants, clash, count, newcomer, best, chosen, served, free, budget)
+            best, budget = _branch(
+                holds, wants, packet_bits, heaviest, clash, count, newcomer, best, chosen, served, free, budget
+            )
         if best > before:
             _evaluate(holds, wants, count, chosen, served, free)
             for d in range(count):
@@ -144,6 +154,8 @@ def _greedy(holds: Ints, wants: Ints, count: int, best: int, chosen: Ints, serve
 def _branch(
     holds: Ints,
     wants: Ints,
+    packet_bits: Ints,
+    heaviest: int,
     clash: Flags,
     count: int,
     newcomer: int,
@@ -165,6 +177,10 @@ def _branch(
     gain = np.empty(packets, np.int64)
     hope = np.empty(count, np.int64)
     _reset(count, served, free)
+    state_bits = np.zeros((depths, (count + 63) // 64, 2), np.int64)  # Who is still in the game, and who is free.
+    for d in range(count):
+        state_bits[0, d // 64, 0] |= np.int64(1) << d % 64
+        state_bits[0, d // 64, 1] |= np.int64(1) << d % 64
     for p in range(packets):
         candidate[0, p] = p
     depth, weight, size, companions = 0, 0, packets, 0
@@ -194,12 +210,31 @@ def _branch(
         if weight > best:
             best = weight
             _remember(chosen, path, depth + 1)
-        size = 0
-        for i in range(companions if depth == 0 and newcomer >= 0 else left[depth]):
-            if not (len(clash) and clash[p, candidate[depth, i]]):
-                candidate[depth + 1, size] = candidate[depth, i]
-                size += 1
+        size = companions if depth == 0 and newcomer >= 0 else left[depth]
+        budget -= _NODE_WORK + count + 8 * size
+        size = _pass_down(packet_bits, state_bits, clash, candidate, depth, p, size, best // heaviest)
         depth += 1
+
+
+def _pass_down(
+    packet_bits: Ints, state_bits: Ints, clash: Flags, candidate: Ints, depth: int, p: int, size: int, too_few: int
+) -> int:
+    """Give the next depth the candidates that, after ``p``, serve someone and leave enough heads in the game."""
+    words = state_bits.shape[1]
+    for w in range(words):
+        alive, free = state_bits[depth, w, 0], state_bits[depth, w, 1]
+        state_bits[depth + 1, w, 0] = (alive & packet_bits[p, w, 0]) | (free & packet_bits[p, w, 1])
+        state_bits[depth + 1, w, 1] = free & packet_bits[p, w, 0]
+    kept = 0
+    for i in range(size):
+        q = candidate[depth + 1, kept] = candidate[depth, i]
+        heads = gained = 0
+        for w in range(words):
+            newly_served = state_bits[depth + 1, w, 1] & packet_bits[q, w, 1]
+            gained |= newly_served
+            heads += bit_count((state_bits[depth + 1, w, 0] & packet_bits[q, w, 0]) | newly_served)
+        kept += (gained != 0) & (heads > too_few) & (len(clash) == 0 or not clash[p, q])
+    return kept
 
 
 def _bound(

@@ -8,12 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from schedulers.kernel import bits
+
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
-
-
-def lowest_bit(word: int) -> int:
-    """The position of the lowest set bit. Compiled, it is one instruction."""
-    return (int(word) & -int(word)).bit_length() - 1
 
 
 def compiled(kernel: Kernel) -> Kernel:
@@ -25,7 +22,7 @@ def compiled(kernel: Kernel) -> Kernel:
 def _compile(kernel: Callable[..., Any]) -> Callable[..., Any]:
     import numba
 
-    _teach_lowest_bit()
+    _teach_bit_operations()
     sources = sorted(_teach_helpers(kernel, set()))
     # Numba checks only the kernel's own file for changes, so the cache is named after the helpers' files too.
     digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources)).hexdigest()
@@ -51,7 +48,11 @@ def _teach_helpers(function: Callable[..., Any], sources: set[str]) -> set[str]:
     """Let compiled code call the kernel functions that ``function`` can see. Returns their files."""
     sources.add(function.__code__.co_filename)
     for helper in list(function.__globals__.values()):
-        if inspect.isfunction(helper) and helper.__module__.startswith(__package__) and helper is not lowest_bit:
+        if (
+            inspect.isfunction(helper)
+            and helper.__module__.startswith(__package__)
+            and helper.__module__ != bits.__name__
+        ):
             _teach(helper)
             if helper.__code__.co_filename not in sources:
                 _teach_helpers(helper, sources)
@@ -62,12 +63,19 @@ def _teach_helpers(function: Callable[..., Any], sources: set[str]) -> set[str]:
 def _teach(helper: Callable[..., Any]) -> None:
     from numba.extending import register_jitable
 
-    register_jitable(helper)
+    # Counting references to arrays costs more than a small helper's work, and one that allocates none needs none.
+    allocates = not {"empty", "zeros", "ones", "full"}.isdisjoint(helper.__code__.co_names)
+    register_jitable(_nrt=allocates, no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy")(helper)
 
 
 @cache
-def _teach_lowest_bit() -> None:
+def _teach_bit_operations() -> None:
     from numba.cpython.unsafe.numbers import trailing_zeros
-    from numba.extending import overload
+    from numba.extending import intrinsic, overload
 
-    overload(lowest_bit)(lambda word: lambda word: trailing_zeros(word))
+    def population(context: Any, word: Any) -> Any:
+        return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+    count_ones = intrinsic(population)
+    overload(bits.lowest_bit)(lambda word: lambda word: trailing_zeros(word))
+    overload(bits.bit_count)(lambda word: lambda word: count_ones(word))

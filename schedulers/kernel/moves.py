@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedulers.kernel.compiler import lowest_bit
+from schedulers.kernel.bits import lowest_bit
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -57,9 +57,7 @@ def workspace(puzzle: Puzzle, most_moves: int) -> Workspace:
     )
 
 
-def find_moves(
-    puzzle: Puzzle, state: Ints, eligible: Ints, selective: bool, space: Workspace
-) -> tuple[int, int, bool]:
+def find_moves(puzzle: Puzzle, state: Ints, eligible: Ints, selective: bool, space: Workspace) -> tuple[int, int, bool]:
     """List the maximal cliques among ``eligible[level]`` for each level; the last row is their union.
 
     Returns their number, the work done, and whether the list is whole. A ``selective`` search adds a packet

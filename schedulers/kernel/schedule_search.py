@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from schedulers.kernel.bits import lowest_bit
 from schedulers.kernel.ceilings import Ceilings, ceiling
-from schedulers.kernel.compiler import lowest_bit
 from schedulers.kernel.moves import Floats, Ints, Puzzle, find_moves, workspace
 
 EPSILON = 1e-11

@@ -19,7 +19,8 @@ from simcore import Request, View
 WORD = 64
 _TICKS = 128
 _MAX_STATE_BYTES = 2**30
-PATIENCE = [3.0, 1.0]
+_PATIENCE = 2.0
+"""The beam counts a request as half won while its slack is this many of its own airtimes."""
 
 
 class Found(NamedTuple):
@@ -40,8 +41,7 @@ class ScheduleSearch:
         self._puzzle = puzzle = self._puzzle_of(self._requests)
         none = np.zeros(0, np.int64)
         self._ceilings = Ceilings(none, none, none, np.zeros(0), np.zeros((0, _TICKS), np.uint16))
-        own = puzzle.airtime[puzzle.level] + puzzle.gap
-        self._patience = PATIENCE[0] * own.mean() * (own / own.mean()) ** PATIENCE[1]
+        self._patience = _PATIENCE * (puzzle.airtime[puzzle.level] + puzzle.gap)
 
     def _puzzle_of(self, requests: Sequence[Request]) -> Puzzle:
         table = RequestTable(self._view, requests)

@@ -1,0 +1,36 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from simcore import InputError
+
+SPEC_HELP = "name[,option=value...] or file.py:Class[,option=value...]."
+
+ScenarioFile = Annotated[Path, Argument(metavar="FILE", help="A scenario in TOML, JSON or CSV.")]
+TraceFile = Annotated[Path, Argument(metavar="TRACE", help="A trace saved with --trace.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of all random draws.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a scenario key, such as random.packets=20. May be repeated."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+SaveTrace = Annotated[Path | None, Option("--trace", metavar="F.jsonl", help="Write the trace as the run goes.")]
+Timeline = Annotated[Path | None, Option(metavar="F", help="Draw the timeline: .png, .svg, .pdf, .html or .json.")]
+Out = Annotated[
+    Path, Option("--out", "-o", metavar="DIR", help="The folder for the results; it is resumed if it exists.")
+]
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", metavar="N", help="Worker processes; by default one for each core.")
+]
+Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
+
+
+def check_distinct(*paths: Path | None) -> None:
+    """Refuse an output that would replace the input, or another output."""
+    given = [path for path in paths if path is not None]
+    for position, path in enumerate(given):
+        if any(path.resolve() == earlier.resolve() for earlier in given[:position]):
+            raise InputError(f"{path}: is named twice, so it would be overwritten; choose another name")

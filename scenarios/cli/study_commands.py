@@ -1,0 +1,108 @@
+"""``sweep``, ``rerun`` and ``paper``."""
+
+from __future__ import annotations
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Exit, Option
+
+from scenarios import load_study
+from scenarios.cli.options import Cluster, Jobs, Json, Out, SaveTrace, Timeline, check_distinct
+from scenarios.cli.run_commands import present
+from scenarios.cli.tables import note, print_table
+from simcore import InputError
+from simcore.names import count
+from simcore.timeline import check_format
+
+if TYPE_CHECKING:
+    from scenarios.studies.report import StudyResult
+
+_MOST_ROWS = 60
+
+
+def sweep(
+    file: Annotated[Path, Argument(metavar="FILE", help="A study in TOML or JSON.")],
+    out: Out,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Run a study. The same command again does only what is missing."""
+    study = load_study(file)
+    try:
+        with redirect_stdout(sys.stderr):
+            result = study.run(out, jobs=jobs, cluster=cluster)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except KeyboardInterrupt:
+        note("Interrupted. The finished runs are stored, and the same command does the rest.")
+        raise
+    rows = [
+        [
+            *(str(row[key]) for key in study.vary),
+            row["scheduler"],
+            _interval(row, "benefit"),
+            _interval(row, "miss_ratio"),
+        ]
+        for row in result.summary[:_MOST_ROWS]
+    ]
+    print_table([*study.vary, "scheduler", "benefit", "miss ratio"], rows, range(len(study.vary) + 1))
+    if len(result.summary) > len(rows):
+        print(f"... and {len(result.summary) - len(rows):,} more in summary.csv.")
+    print(f"{count(result.runs, 'run')}, {result.new_runs:,} of them new; tables and plots are in {out}")
+    if _report_trouble(result):
+        raise Exit(1)
+
+
+def _interval(row: dict[str, Any], metric: str) -> str:
+    mean, ci95 = row[f"{metric}_mean"], row[f"{metric}_ci95"]
+    return "" if mean is None else f"{mean:.3f}" + ("" if ci95 is None else f" ± {ci95:.3f}")
+
+
+def _report_trouble(result: StudyResult) -> bool:
+    """Say what went wrong in a study, and return whether a run failed."""
+    if result.cut:
+        note(f"warning: in {count(result.cut, 'run')} a search ran out of budget; see the column cut_searches")
+    for row, error in result.errors.items():
+        note(f"row {row}: {error}")
+    if result.failed:
+        note(f"error: {count(result.failed, 'run')} failed; `xorcast rerun {result.folder} ROW` repeats one alone")
+    return bool(result.failed)
+
+
+def rerun(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A study's folder.")],
+    row: Annotated[int, Argument(metavar="ROW", help="A value of the column row in results.csv.")],
+    as_json: Json = False,
+    trace: SaveTrace = None,
+    timeline: Timeline = None,
+) -> None:
+    """Run one row of a study again, with a full trace."""
+    from scenarios.studies.rerun import run_row
+
+    check_distinct(trace, timeline)
+    if timeline:
+        check_format(timeline)
+    with redirect_stdout(sys.stderr):
+        result = run_row(folder, row, trace)
+    present(result, timeline, as_json=as_json)
+
+
+def paper(
+    out: Out,
+    samples: Annotated[int, Option(metavar="N", help="Draws for each point.")] = 200,
+    lookahead: Annotated[bool, Option(help="Show lookahead too, which takes most of the time.")] = True,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+) -> None:
+    """Run the paper's seven experiments, and judge its claims."""
+    from scenarios.paper.experiments import run_paper
+
+    sections = run_paper(out, samples, lookahead=lookahead, jobs=jobs, cluster=cluster)
+    rows = [(s.experiment.name, verdict.claim, verdict.word) for s in sections for verdict in s.verdicts]
+    print_table(("experiment", "the paper says", "verdict"), rows, (0, 1, 2))
+    print(f"The figures and the evidence are in {out / 'report.html'}")
+    if sum(_report_trouble(section.result) for section in sections):
+        raise Exit(1)

@@ -1,0 +1,123 @@
+"""Results as tables in the terminal. Every cell is plain text, so a name is never read as markup."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+from simcore import Result
+from simcore.names import count
+from simcore.stories import describe_frame
+from simcore.units import format_rate, format_time
+
+_MOST_ROWS = 40
+_STYLES = {
+    "on time": "green",
+    "late": "yellow",
+    "missed": "red",
+    "passed": "green",
+    "refused": "yellow",
+    "failed": "red",
+}
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Sequence[int] = (0,)) -> None:
+    """Columns other than ``text_columns`` hold numbers, and are aligned to the right."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for position, column in enumerate(columns):
+        table.add_column(Text(column), justify="left" if position in text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(cell, _STYLES.get(cell, "")) for cell in row))
+    console = Console(width=None if sys.stdout.isatty() else 160)
+    with console.capture() as captured:
+        console.print(table)
+    print(*(line.rstrip() for line in captured.get().splitlines()), "", sep="\n")
+
+
+def _time(seconds: float | None) -> str:
+    return "" if seconds is None else format_time(float(f"{seconds:.6g}"))
+
+
+def _print_some(columns: Sequence[str], rows: list[list[str]], total: int, text_columns: Sequence[int]) -> None:
+    if rows:
+        print_table(columns, rows, text_columns)
+    if total > len(rows):
+        print(f"... and {total - len(rows):,} more; --json and --csv give them all.\n")
+
+
+def print_result(result: Result) -> None:
+    frames = [
+        [
+            str(f.index),
+            _time(f.start),
+            _time(f.end),
+            format_rate(f.rate),
+            describe_frame(f) + " (cut search)" * (not f.exact),
+        ]
+        for f in result.transmissions[:_MOST_ROWS]
+    ]
+    _print_some(("frame", "start", "end", "rate", "packets"), frames, len(result.transmissions), (4,))
+    requests = [
+        [
+            *(r.destination, r.packet, f"{r.benefit:.4g}", _time(r.deadline), _time(r.arrival)),
+            *(r.outcome.replace("_", " "), (r.reason or "").replace("_", " ")),
+        ]
+        for r in result.requests[:_MOST_ROWS]
+    ]
+    columns = ("destination", "packet", "benefit", "deadline", "arrival", "outcome", "reason")
+    _print_some(columns, requests, len(result.requests), (0, 1, 5, 6))
+    if videos := result.video_frames:
+        viewers = [
+            [name, f"{result.decodable_frames[name]:,} of {videos[name]:,}"] for name in list(videos)[:_MOST_ROWS]
+        ]
+        _print_some(("destination", "decodable video frames"), viewers, len(videos), (0,))
+    print(
+        f"{result.scheduler}: benefit {result.benefit:.6g} of {result.offered_benefit:.6g}, "
+        f"miss ratio {result.miss_ratio:.1%}, {count(len(result.transmissions), 'frame')}"
+    )
+    details = [f"airtime {_time(result.airtime)}"]
+    details += [f"reports {_time(result.report_airtime)}"] * bool(result.report_airtime)
+    if result.coding_gain is not None:
+        delays = " / ".join(_time(result.delay_percentile(percent)) for percent in (50, 95, 99))
+        details += [f"coding gain {result.coding_gain:.3g}", f"delay p50 / p95 / p99 {delays}"]
+    print(", ".join(details))
+    if remark := _remark(result):
+        print(remark)
+
+
+def _remark(result: Result) -> str:
+    """What a reader must know about the standing of the figures."""
+    parts = []
+    if result.planned_benefit is not None and abs(result.planned_benefit - result.benefit) > 1e-9 * result.benefit:
+        parts.append(f"planned {result.planned_benefit:.6g}")
+    if result.proven is not None:
+        parts.append("proven" if result.proven else "not proven")
+    if result.upper_bound is not None and not result.proven:
+        parts.append(f"upper bound {result.upper_bound:.6g}")
+    if not result.exact:
+        parts.append(f"not exact: the search for {count(result.cut_searches, 'frame')} ran out of budget")
+    return ", ".join(parts)
+
+
+def print_comparison(results: Sequence[Result], shares: Sequence[float | None]) -> None:
+    columns = {
+        "scheduler": [result.scheduler for result in results],
+        "benefit": [f"{result.benefit:.3f}" for result in results],
+        "of optimum": ["" if share is None else f"{share:.1%}" for share in shares],
+        "miss ratio": [f"{result.miss_ratio:.1%}" for result in results],
+        "decodable": ["" if (ratio := r.summary()["decodable_ratio"]) is None else f"{ratio:.1%}" for r in results],
+        "frames": [f"{len(result.transmissions):,}" for result in results],
+        "airtime": [_time(result.airtime) for result in results],
+        "coding gain": ["" if result.coding_gain is None else f"{result.coding_gain:.2f}" for result in results],
+        "remark": [_remark(result) for result in results],
+    }
+    filled = {name: cells for name, cells in columns.items() if any(cells)}
+    text_columns = [position for position, name in enumerate(filled) if name in ("scheduler", "remark")]
+    print_table(list(filled), zip(*filled.values(), strict=True), text_columns)

@@ -1,0 +1,56 @@
+"""The commands that read a saved trace."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from scenarios.cli.options import TraceFile, check_distinct
+from schedulers import draw_coding_graph
+from simcore import Result, Trace
+from simcore.names import count
+from simcore.timeline import FIGURE_FORMATS, check_format, save_timeline
+
+_FAULTS_SHOWN = 50
+
+
+def explain(
+    trace: TraceFile,
+    packet: Annotated[str, Argument(metavar="PACKET")],
+    destination: Annotated[str | None, Argument(metavar="[DESTINATION]", help="By default all that wanted it.")] = None,
+) -> None:
+    """Tell what happened to a packet, and why."""
+    print(Result(Trace.load(trace)).explain(packet, destination))
+
+
+def timeline(
+    traces: Annotated[list[Path], Argument(metavar="TRACE...", help="Several traces share one time axis.")],
+    out: Annotated[Path, Option("--out", "-o", metavar="F", help="A .png, .svg, .pdf, .html or .json file.")],
+) -> None:
+    """Draw the timeline of a trace."""
+    check_format(out)
+    for trace in traces:
+        check_distinct(trace, out)
+    save_timeline([Trace.load(trace) for trace in traces], out)
+
+
+def graph(
+    trace: TraceFile,
+    out: Annotated[Path, Option("--out", "-o", metavar="F", help="A .png, .svg or .pdf file.")],
+    frame: Annotated[int, Option(metavar="N", help="The frame whose decision is shown, from 0.")] = 0,
+) -> None:
+    """Draw the coding graph at one decision, with the chosen clique marked."""
+    from simcore.plotting import save_figure
+
+    check_format(out, FIGURE_FORMATS)
+    save_figure(draw_coding_graph(Result(Trace.load(trace)), frame), out)
+
+
+def audit(trace: TraceFile) -> None:
+    """Derive every outcome again from a trace's frames and receptions; exit with 1 on any fault."""
+    result = Result(Trace.load(trace))
+    faults = result.audit()
+    if faults:
+        print(*faults[:_FAULTS_SHOWN], f"{trace}: {count(len(faults), 'fault')}", sep="\n")
+        raise Exit(1)
+    print(f"{trace}: sound; {count(len(result.transmissions), 'frame')} and {count(len(result.requests), 'request')}")

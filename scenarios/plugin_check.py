@@ -1,0 +1,103 @@
+"""Tests a scheduler against the contract, on generated scenarios."""
+
+import hashlib
+import pickle
+from concurrent.futures import BrokenExecutor
+from typing import Any, Literal, NamedTuple
+
+from scenarios.scenario import Scenario
+from scenarios.simulation import Simulation
+from schedulers.registry import SchedulerLike, create, label
+from simcore import InputError, PluginError, units
+from simcore.options import quantity
+from simcore.plugins import plugin_traceback
+from simcore.trace.trace import encode
+
+_SEEDS = 4
+_FAMILY = {"destinations": 4, "packets": 5, "deadlines": [4, 22]}
+_STREAM = {"period": "1 ms", "count": 12, "playout_delay": "5 ms"}
+_CASES: dict[str, dict[str, Any]] = {
+    "the paper's model": {"random": _FAMILY},
+    "equal rates, deadlines and benefits": {"random": _FAMILY | {"rates": 20e3, "deadlines": 20, "benefits": 1}},
+    "no deadlines, no benefit, an outage": {
+        "packets": 3,
+        "destinations": [
+            {"name": "near", "max_rate": 50e3, "has": ["p1"], "wants": "rest"},
+            {"name": "far", "max_rate": 10e3, "has": ["p2"], "wants": "rest", "benefit": 0},
+            {"name": "gone", "max_rate": 0, "wants": "rest"},
+            {"name": "content", "max_rate": 20e3},
+        ],
+    },
+    "loss, overhearing and buffering": {"random": _FAMILY, "channel": {"loss": 0.3}, "overhear": True, "buffer": True},
+    "late and lost reports": {
+        "random": _FAMILY | {"deadlines": 40},
+        "channel": {"loss": 0.3},
+        "reports": {"mode": "ack", "delay": 3, "loss": 0.3},
+    },
+    "a stream over 802.11a": {
+        "packet_size": "1000 B",
+        "channel": {"phy": "802.11a"},
+        "destinations": [{"name": f"d{snr}", "snr_db": snr} for snr in (7, 14, 25)],
+        "streams": [_STREAM],
+    },
+}
+
+
+class Check(NamedTuple):
+    """The verdict on one kind of scenario. A scheduler may refuse some kinds by raising InputError."""
+
+    case: str
+    verdict: Literal["passed", "refused", "failed"]
+    message: str = ""
+
+
+def check_scheduler(scheduler: SchedulerLike, *, timeout: float = 60) -> list[Check]:
+    """Whether every decision is legal, the same seed gives the same run, and each run ends.
+
+    The scenarios run twice in each of two processes with different hash seeds, for ``timeout`` seconds a kind.
+    """
+    from scenarios.studies.parts import pack
+    from scenarios.studies.pools import start_workers
+
+    timeout = quantity("timeout", timeout, units.TIME)
+    name = label(scheduler)
+    pickled = pack(create(scheduler), f"the scheduler {name}").pickled
+    workers = [start_workers(1, {"PYTHONHASHSEED": seed}) for seed in "12"]
+    checks: list[Check] = []
+    try:
+        for case in _CASES:
+            futures = [worker.submit(_run_case, case, name, pickled) for worker in workers]
+            try:
+                (check, digest), (other_check, other_digest) = (future.result(timeout) for future in futures)
+            except TimeoutError:
+                return [*checks, Check(case, "failed", f"termination: no end within {timeout:g} s; does choose hang?")]
+            except BrokenExecutor:
+                return [*checks, Check(case, "failed", "termination: the process died")]
+            if check.verdict == "passed" and digest != other_digest:
+                hint = "determinism: another process gives another run; does it depend on the order of a set?"
+                check = other_check if other_check.verdict == "failed" else Check(case, "failed", hint)
+            checks.append(check)
+    finally:
+        for worker in workers:
+            worker.shutdown(kill_workers=True)
+    return checks
+
+
+def _run_case(case: str, name: str, pickled: bytes) -> tuple[Check, str]:
+    keys: dict[str, Any] = {"packet_size": "100 kb", **_CASES[case]}
+    scenario, scheduler = Scenario(**keys), pickle.loads(pickled)
+    digest, served, requests = hashlib.sha256(), 0, 0
+    for seed in range(_SEEDS):
+        try:
+            first, second = (Simulation(scenario, scheduler, seed=seed, name=name).run() for _ in range(2))
+        except InputError as error:
+            return Check(case, "refused", str(error)), ""
+        except PluginError as error:
+            return Check(case, "failed", f"{plugin_traceback(error)}{error}"), ""
+        if first.transmissions != second.transmissions:
+            hint = "determinism: the same seed gives two runs; use view.rng, and keep state in attributes of self"
+            return Check(case, "failed", hint), ""
+        digest.update(b"".join(map(encode, first.transmissions)))
+        served += sum(request.outcome == "on_time" for request in first.requests)
+        requests += len(first.requests)
+    return Check(case, "passed", f"{served} of {requests} requests on time"), digest.hexdigest()

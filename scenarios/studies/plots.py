@@ -1,0 +1,93 @@
+"""A study's means with their intervals, as a figure."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simcore import plotting
+from simcore.plotting import shorten
+
+_COLOURS = (plotting.BLUE, plotting.RED, plotting.GREEN, plotting.PURPLE, plotting.ORANGE, plotting.SKY, plotting.INK)
+_MARKERS = "os^Dv<>Ph"
+_MAX_PANELS = 12
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def caption(cell: object) -> str:
+    """A varied value without the quotes and brackets of JSON, and a range with a dash."""
+    text = str(cell).replace('"', "")
+    return re.sub(r"^\[([\d.]+)( [^,]+)?, ([\d.]+(?(2)\2))\]$", r"\1–\3", text)
+
+
+def plot_metric(summary: Rows, keys: Sequence[str], metric: str, names: Mapping[str, str] | None = None) -> Figure:
+    """The first varied key runs along the x axis, and each combination of the others gets a panel.
+
+    ``names`` replaces keys and metrics in the labels.
+    """
+    names = names or {}
+    panels: dict[str, list[Mapping[str, Any]]] = {}
+    for row in summary:
+        panels.setdefault(", ".join(f"{names.get(k, k)} {caption(row[k])}" for k in keys[1:]), []).append(row)
+    shown = list(panels.items())[:_MAX_PANELS]
+    columns = min(len(shown), 2 if len(shown) <= 4 else 3)
+    lines = math.ceil(len(shown) / columns)
+    with plotting.style():
+        figure = Figure(figsize=(7.2 if columns > 1 else 5.2, 0.7 + 2.6 * lines), layout="constrained")
+        grid = figure.subplots(lines, columns, sharey=True, squeeze=False).flat
+        for number, axes in enumerate(grid):
+            if number >= len(shown):
+                axes.remove()
+                continue
+            axes.set_title(shorten(shown[number][0], 130 // columns))
+            handles = _draw(axes, shown[number][1], keys[0] if keys else "scheduler", metric)
+            axes.set_xlabel(names.get(keys[0], keys[0]) if keys else "")
+            axes.set_ylabel(names.get(metric, metric.replace("_", " ")) if number % columns == 0 else "")
+        if keys:
+            labels = [shorten(label, 30) for label in handles]
+            figure.legend(handles.values(), labels, loc="outside lower center", ncols=min(len(labels), 2 + columns))
+        if len(panels) > len(shown):
+            figure.suptitle(f"The first {len(shown)} of {len(panels)} combinations; summary.csv has all")
+    return figure
+
+
+def _draw(axes: Axes, rows: Rows, key: str, metric: str) -> dict[str, Any]:
+    values = list(dict.fromkeys(row[key] for row in rows))
+    numeric = all(isinstance(value, int | float) and math.isfinite(value) for value in values)
+    place = {value: value if numeric else position for position, value in enumerate(values)}
+    looks: dict[str, tuple[str, str]] = {}
+    styles = zip(cycle(_COLOURS), cycle(_MARKERS), strict=False)
+    handles: dict[str, Any] = {}
+    for label in dict.fromkeys(row["scheduler"] for row in rows):
+        # A scheduler with other options keeps the colour and marker of its first appearance.
+        family = label.partition(",")[0]
+        variant = sum(other.partition(",")[0] == family for other in handles)
+        colour, marker = looks[family] = looks.get(family) or next(styles)
+        series = sorted((row for row in rows if row["scheduler"] == label), key=lambda row: place[row[key]])
+        handles[label] = axes.errorbar(
+            [place[row[key]] for row in series],
+            [math.nan if row[f"{metric}_mean"] is None else row[f"{metric}_mean"] for row in series],
+            [row[f"{metric}_ci95"] or 0 for row in series],
+            color=colour,
+            marker=marker,
+            markerfacecolor="white" if variant else colour,
+            linestyle=("-", "--", ":", "-.")[variant % 4],
+            markersize=4,
+            linewidth=1.1,
+            capsize=2,
+        )
+    if not numeric:
+        step = math.ceil(len(values) / 16)
+        texts = [shorten(caption(value), 28) for value in values[::step]]
+        tilt: dict[str, Any] = {"rotation": 30, "ha": "right"} if sum(map(len, texts)) > 55 else {}
+        axes.set_xticks(range(0, len(values), step), texts, **tilt)
+        axes.set_xlim(-0.4, len(values) - 0.6)
+    elif len(values) <= 8 and all(isinstance(value, int) for value in values) and max(values) <= 8 * min(values):
+        axes.set_xticks(values)
+    axes.grid(axis="y", color="#e4e7eb")
+    return handles

@@ -1,0 +1,74 @@
+"""The look that all figures share, and how they are saved."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+
+from simcore.errors import InputWarning
+from simcore.files.output import PathLike, replacing
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+    "#b8a900",
+)
+INK, GREY, PALE = "#222222", "#8a8f98", "#f2f4f6"
+
+_WIDE_FONTS = ("Noto Sans", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Segoe UI", "Hiragino Sans")
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "text.parse_math": False,  # A name such as $x_$ is text.
+    "text.usetex": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "legend.frameon": False,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "xorcast",
+}
+_NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(font for font in _WIDE_FONTS if font in installed)]
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Our look, for the figures that are built or saved inside the block."""
+    with mpl.rc_context(_STYLE | {"font.family": _fonts()}), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for message in dict.fromkeys(
+        "no installed font has all the letters of your names; the HTML timeline can show them"
+        if "missing from font" in str(warning.message)
+        else str(warning.message)
+        for warning in caught
+    ):
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    """Save without a date, so that the same run gives the same bytes."""
+    form = Path(path).suffix.lower().removeprefix(".")
+    with style(), replacing(path) as file:
+        figure.savefig(file, format=form, dpi=200, metadata=_NO_DATE.get(form))
+
+
+def shorten(name: str, most: int = 22) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"

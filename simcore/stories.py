@@ -1,0 +1,162 @@
+"""The story of a request in plain sentences: what happened to it, and why."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from operator import attrgetter
+
+from simcore.deadlines import on_time
+from simcore.errors import InputError, suggest
+from simcore.names import abridge, count
+from simcore.trace.events import Decode, Frame, Link, Outcome, Reception, Release, Timeout
+from simcore.trace.trace import Trace
+from simcore.units import format_rate, format_time
+
+_TIME = attrgetter("time")
+
+
+def describe_frame(frame: Frame) -> str:
+    """A frame's content, such as ``p2 ⊕ p3``."""
+    if frame.coefficients:
+        return f"a combination of {abridge(frame.packets, most=4)}"
+    return abridge(frame.packets, " ⊕ ", most=5)
+
+
+def explain(trace: Trace, packet: str, destination: str | None = None) -> str:
+    """What happened to ``packet`` at ``destination``, or at each destination that wanted it."""
+    narrator = Narrator(trace)
+    if destination is not None and destination not in trace.header.has:
+        raise InputError(f"unknown destination {destination!r}; {suggest(destination, trace.header.has)}")
+    releases = trace.of(Release)
+    known = dict.fromkeys([*(r.packet for r in releases), *(p for has in trace.header.has.values() for p in has)])
+    if packet not in known:
+        raise InputError(f"unknown packet {packet!r}; {suggest(packet, known)}")
+    stories = [narrator.story(r) for r in releases if r.packet == packet and destination in (None, r.destination)]
+    if stories:
+        return "\n\n".join(map("\n".join, stories))
+    if destination is not None and packet in trace.header.has[destination]:
+        return f"{destination} held {packet} from the start."
+    return f"{destination} never wanted {packet}." if destination else f"No destination wanted {packet}."
+
+
+class Narrator:
+    """Indexes a trace once, and then tells any request's story."""
+
+    def __init__(self, trace: Trace) -> None:
+        trace.require_full("a story")
+        self.outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
+        self._frames = trace.of(Frame)
+        self._carrying: dict[str, list[Frame]] = defaultdict(list)
+        for frame in self._frames:
+            for packet in frame.packets:
+                self._carrying[packet].append(frame)
+        self._receptions = {(event.frame, event.destination): event for event in trace.of(Reception)}
+        self._decodes = {(event.frame, event.destination, event.packet): event for event in trace.of(Decode)}
+        self._timeouts = {(event.frame, event.destination, event.packet): event for event in trace.of(Timeout)}
+        self._links: dict[str, list[Link]] = defaultdict(list)
+        for link in trace.of(Link):
+            self._links[link.destination].append(link)
+
+    def story(self, request: Release, most_frames: int | None = None) -> list[str]:
+        """The sentences. Beyond ``most_frames``, the earlier frames are only counted."""
+        outcome = self.outcomes.get(request.request)
+        deadline = "with no deadline" if request.deadline is None else f"by {format_time(request.deadline)}"
+        lines = [
+            f"{request.destination} wanted {request.packet} from {format_time(request.time)}, {deadline}, "
+            f"for a benefit of {request.benefit:g}."
+        ]
+        until = outcome.arrival if outcome and outcome.arrival is not None else float("inf")
+        frames = [frame for frame in self._carrying[request.packet] if on_time(frame.end, until)]
+        if most_frames is not None and len(frames) > most_frames:
+            lines.append(f"{count(len(frames) - most_frames, 'earlier frame')} carried it too.")
+        for frame in frames[-(most_frames or len(frames)) :]:
+            lines += self._about_frame(request, frame)
+        lines.append(self._verdict(request, outcome, frames) if outcome else "The trace ends before its outcome.")
+        return lines
+
+    def _about_frame(self, request: Release, frame: Frame) -> Iterator[str]:
+        yield (
+            f"Frame {frame.index} carried {describe_frame(frame)} at {format_rate(frame.rate)}, from "
+            f"{format_time(frame.start)} to {format_time(frame.end)}: {self._fate(request, frame)}."
+        )
+        if timeout := self._timeouts.get((frame.index, request.destination, request.packet)):
+            then = "gave up" if timeout.gave_up else "took it as lost"
+            yield f"No report on it had come by {format_time(timeout.time)}, so the source {then}."
+
+    def _fate(self, request: Release, frame: Frame) -> str:
+        name = request.destination
+        reception = self._receptions.get((frame.index, name))
+        if reception is None:
+            return "the trace ends before it arrives"
+        if decode := self._decodes.get((frame.index, name, request.packet)):
+            verb = "received" if len(frame.packets) == 1 else "decoded"
+            helped = f" using {abridge(decode.used)}" if decode.used else ""
+            later = f" from its buffer at {format_time(decode.time)}" if decode.time > reception.time else ""
+            dropped = ", but dropped it as not yet wanted" if not decode.kept and decode.time <= request.time else ""
+            return f"{name} {verb} {request.packet}{later}{helped}{dropped}"
+        if reception.fate == "out_of_range":
+            return f"{name} was out of range, as its link {self._link_state(name, frame.start)}"
+        if reception.fate == "erased":
+            return f"it was erased on the way to {name}"
+        if frame.coefficients:
+            return f"{name} heard it, but had too few equations to solve for {request.packet}"
+        others = [packet for packet in reception.lacking if packet != request.packet]
+        if not others:
+            return f"{name} already held {request.packet}"
+        return f"{name} heard it but could not decode it, for lack of {abridge(others)}"
+
+    def _link(self, name: str, time: float) -> Link | None:
+        links = self._links[name]
+        return links[max(bisect_right(links, time, key=_TIME) - 1, 0)] if links else None
+
+    def _link_state(self, name: str, time: float) -> str:
+        link = self._link(name, time)
+        return f"carried at most {format_rate(link.max_rate)}" if link and link.max_rate else "was down"
+
+    def _verdict(self, request: Release, outcome: Outcome, carrying: list[Frame]) -> str:
+        if outcome.arrival is not None:
+            arrived = f"It arrived at {format_time(outcome.arrival)}"
+            if outcome.frame is None:
+                arrived = f"{request.destination} already held it"
+            if request.deadline is None:
+                return f"On time. {arrived}."
+            margin = request.deadline - outcome.arrival
+            if outcome.outcome == "late":
+                return f"Late by {format_time(-margin)}. {arrived}."
+            exactly = on_time(request.deadline, outcome.arrival)
+            spare = "exactly at the deadline" if exactly else f"with {format_time(margin)} to spare"
+            return f"On time. {arrived}, {spare}."
+        link = self._link(request.destination, request.time)
+        if outcome.reason == "link_too_slow":
+            if link is None or link.airtime is None:
+                return "Missed: the link was too slow from the start. It was down, and did not recover in time."
+            return (
+                f"Missed: the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
+                f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}."
+            )
+        cause = {
+            "out_of_range": "it was sent too fast for this link, so it was out of range",
+            "erased": "it was erased",
+            "undecodable": "it was undecodable",
+        }.get(outcome.reason or "", "it was passed over")
+        return f"Missed: {cause}. {self._afterwards(request, carrying, outcome.reason == 'passed_over')}"
+
+    def _afterwards(self, request: Release, carrying: list[Frame], from_release: bool) -> str:
+        """What the source did with the time in which it could still have served the request."""
+        deadline = float("inf") if request.deadline is None else request.deadline
+        in_time = [frame for frame in carrying if on_time(frame.end, deadline)]
+        since = request.time if from_release or not in_time else in_time[-1].end
+        link = self._link(request.destination, deadline)
+        last_start = deadline - (link.airtime + link.delay if link and link.airtime else 0.0)
+        if last_start < since and not from_release:
+            return "No time was left for another try."
+        first = bisect_right(self._frames, since, key=attrgetter("end"))
+        stop = bisect_left(self._frames, True, lo=first, key=lambda frame: not on_time(frame.start, last_start))
+        shown = [
+            f"frame {frame.index} ({describe_frame(frame)})" for frame in self._frames[first : min(stop, first + 3)]
+        ]
+        more = f" and {count(stop - first - 3, 'more frame')}" if stop - first > 3 else ""
+        text = f"the source sent {', '.join(shown)}{more} instead" if shown else "the source sent nothing"
+        if link is not None and link.time > request.time:
+            text += f"; from {format_time(link.time)} on the link {self._link_state(request.destination, deadline)}"
+        return f"{'While there was time' if from_release else 'After that'}, {text}."
