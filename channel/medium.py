@@ -10,6 +10,7 @@ from channel.links import Link
 from channel.phy import Phy
 from channel.port import Port
 from simcore.clock import Clock, Phase
+from simcore.deadlines import on_time
 from simcore.trace import events
 from simcore.trace.recorder import Recorder
 
@@ -27,6 +28,8 @@ class Medium:
         self._clock = clock
         self._recorder = recorder
         self._changing = [port for port in ports if not port.constant]
+        self._had_turn: set[str] | None = None
+        self._reporting: dict[str, float] = {}
         self._rounding = 0.0
         self._refreshed = 0.0
         self._refresh(ports)
@@ -35,6 +38,11 @@ class Medium:
     def ideal(self) -> bool:
         """Whether every link is the paper's: constant and free of loss."""
         return all(port.constant and port.certain for port in self.ports.values())
+
+    @property
+    def last_arrival(self) -> float:
+        """When all frames sent so far have passed every destination."""
+        return max(port.last_arrival for port in self.ports.values())
 
     def set_link(self, destination: str, link: Link) -> None:
         self.ports[destination].connect(link)
@@ -68,6 +76,19 @@ class Medium:
         if self.gap:
             self._extend(self.gap)
         return start, end
+
+    def source_waits(self, waits: bool) -> None:
+        """While the source waits for the medium, each destination gets one turn, so reports cannot starve it."""
+        self._had_turn = set() if waits else None
+
+    def reserve_for_report(self, destination: str, airtime: float) -> tuple[float, float] | None:
+        """As ``reserve``, but None if the destination's last report is still waiting, or it has had its turn."""
+        if destination in (self._had_turn or ()) or not on_time(self._reporting.get(destination, 0), self._clock.now):
+            return None
+        if self._had_turn is not None:
+            self._had_turn.add(destination)
+        start, self._reporting[destination] = self.reserve(airtime)
+        return start, self._reporting[destination]
 
     def _extend(self, seconds: float) -> float:
         # Compensated summation: a day of back-to-back frames ends within one rounding step of the truth.

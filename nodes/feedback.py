@@ -31,6 +31,7 @@ class Feedback:
         self.on_news: Callable[[], None] = lambda: None
         self.confirmed = 0
         """How many packets reports have confirmed so far."""
+        self.last_report = 0.0
         self._clock = clock
         self._recorder = recorder
         self._medium = medium
@@ -41,7 +42,6 @@ class Feedback:
         self._longest_report = 0.0
         self._known = dict.fromkeys(medium.ports, 0)
         self._due: dict[str, float] = {}
-        self._on_air_until = dict.fromkeys(medium.ports, 0.0)
         seed = recorder.trace.header.seed
         self._rng = {name: random_stream(seed, "reports", name) for name in medium.ports if policy.loss}
 
@@ -69,7 +69,7 @@ class Feedback:
         name, gained = destination.name, destination.gained
         if self._recorder.full and gained:
             now = self._clock.now
-            self._recorder.record(Report(now, name, destination.last_frame, now, now, now))
+            self._recorder.record(Report(now, name, destination.last_frame, now, now))
         self._belief.of[name].learn(destination.last_frame, gained, destination.equations)
         self.confirmed += len(gained)
         gained.clear()
@@ -90,8 +90,8 @@ class Feedback:
     def _report(self, destination: Destination, time: float, repeat: bool) -> Generator[simpy.Event, Any, None]:
         name, port, clock, policy = destination.name, destination.port, self._clock, self.policy
         reported = destination.last_frame
-        # A frame that arrives at this very instant, give or take rounding, is still covered.
         yield clock.at(time, Phase.REPORT_SENT)
+        # A frame that arrives at this very instant, give or take rounding, is still covered.
         while on_time(port.last_arrival, time) and port.last_arrival > clock.now:
             yield clock.at(port.last_arrival, Phase.REPORT_SENT)
         if self._due.get(name) != time:
@@ -99,25 +99,33 @@ class Feedback:
         del self._due[name]
         if repeat and destination.last_frame == reported and not self._belief.of[name].awaited:
             return
-        now = clock.now
-        again = self._ask(policy.after_report, now)
-        self._plan(destination, again if again != now else None, repeat=True)
+        again = self._ask(policy.after_report, clock.now)
+        self._plan(destination, again if again != clock.now else None, repeat=True)
         self._medium.refresh()
-        if not port.max_rate or not on_time(self._on_air_until[name], now):  # In an outage, or still queueing.
+        if not port.max_rate:
             return
-        start = end = now
+        end = clock.now
         if policy.size:
-            start, end = self._medium.reserve(self._medium.phy.duration(policy.size, port.max_rate))
-            self._on_air_until[name] = end
+            slot = self._medium.reserve_for_report(name, self._medium.phy.duration(policy.size, port.max_rate))
+            if slot is None:
+                return
+            start, end = slot
             self._longest_report = max(self._longest_report, end - start + self._medium.gap)
+            yield clock.at(start, Phase.REPORT_SENT)
+        yield from self._carry(destination, end)
+
+    def _carry(self, destination: Destination, end: float) -> Generator[simpy.Event, Any, None]:
+        """A report on what ``destination`` holds now, which is on the air until ``end``."""
+        name, policy = destination.name, self.policy
+        self.last_report = now = self._clock.now
         lost = bool(policy.loss) and self._rng[name].random() < policy.loss
-        arrival = end + port.delay + policy.delay
-        through, count, equations = (destination.last_frame, len(destination.gained), destination.equations.copy())
+        arrival = end + destination.port.delay + policy.delay
+        through, count, equations = destination.last_frame, len(destination.gained), destination.equations.copy()
         if self._recorder.full or policy.size:
-            self._recorder.record(Report(now, name, through, start, end, None if lost else arrival))
+            self._recorder.record(Report(now, name, through, end, None if lost else arrival))
         if lost:
             return
-        yield clock.at(arrival, Phase.REPORT_RECEIVED)
+        yield self._clock.at(arrival, Phase.REPORT_RECEIVED)
         if count >= self._known[name]:
             self._belief.of[name].learn(through, destination.gained[self._known[name] : count], equations)
             self.confirmed += count - self._known[name]

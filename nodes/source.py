@@ -36,6 +36,7 @@ class Source:
         self.packets = packets
         self.frames = 0
         self.decisions = 0
+        self.last_awake = 0.0
         self._clock = clock
         self._recorder = recorder
         self._medium = medium
@@ -62,17 +63,21 @@ class Source:
             # Reports may have claimed the medium, and more may be due at this instant, give or take rounding.
             while (ready := max(medium.free_at, clock.now)) > clock.now or self._more_is_due():
                 yield clock.at(ready if ready > clock.now else clock.peek(), Phase.DECISION)
+            self.last_awake = clock.now
             medium.refresh()
             next_timeout = feedback.check_timeouts()
             pending = self._belief.pending()
             choice = self._decide(pending) if pending else None
             if choice is None:
+                medium.source_waits(False)
                 yield self._sleep(min(next_timeout, self._next_chance(pending)))
+                medium.source_waits(True)
                 continue
             self._send(choice)
+            medium.source_waits(True)
             yield clock.at(medium.free_at, Phase.DECISION)
             if feedback.policy.size:  # Reports can only queue for the medium once the frame has passed.
-                yield clock.at(max(port.last_arrival for port in medium.ports.values()), Phase.DECISION)
+                yield clock.at(medium.last_arrival, Phase.DECISION)
 
     def _more_is_due(self) -> bool:
         upcoming = self._clock.peek()

@@ -1,13 +1,8 @@
 """Describing, loading and running scenarios, and studies over many of them."""
 
-from scenarios.plugin_check import check_scheduler
-from scenarios.scenario import Scenario, load
-from scenarios.simulation import Simulation
-from scenarios.spec.channel import Channel, Propagation
-from scenarios.spec.destination import Destination, Want
-from scenarios.spec.random_family import RandomFamily
-from scenarios.spec.stream import Stream
-from scenarios.studies.study import Study, load_study
+from typing import TYPE_CHECKING
+
+from simcore.exports import on_demand
 
 __all__ = [
     "Channel",
@@ -23,3 +18,31 @@ __all__ = [
     "load",
     "load_study",
 ]
+
+if TYPE_CHECKING:
+    from scenarios.plugin_check import check_scheduler
+    from scenarios.scenario import Scenario, load
+    from scenarios.simulation import Simulation
+    from scenarios.spec.channel import Channel, Propagation
+    from scenarios.spec.destination import Destination, Want
+    from scenarios.spec.random_family import RandomFamily
+    from scenarios.spec.stream import Stream
+    from scenarios.studies.study import Study, load_study
+else:
+    __getattr__ = on_demand(
+        __name__,
+        {
+            "check_scheduler": "plugin_check",
+            "Scenario": "scenario",
+            "load": "scenario",
+            "Simulation": "simulation",
+            "Channel": "spec.channel",
+            "Propagation": "spec.channel",
+            "Destination": "spec.destination",
+            "Want": "spec.destination",
+            "RandomFamily": "spec.random_family",
+            "Stream": "spec.stream",
+            "Study": "studies.study",
+            "load_study": "studies.study",
+        },
+    )

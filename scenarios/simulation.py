@@ -81,7 +81,7 @@ class Simulation:
             and not any(want[3] for member in cast for want in member.wants)
         )
         self._belief = Belief(clock, medium, header, ideal)
-        feedback = Feedback(clock, recorder, medium, self._belief, scenario.reports)
+        self._feedback = feedback = Feedback(clock, recorder, medium, self._belief, scenario.reports)
         self._payload = cut_payload(scenario)
         self._payload_bytes = len(scenario._content)
         self._source = Source(clock, recorder, medium, self._belief, feedback, self.scheduler, dict(self._payload))
@@ -228,5 +228,6 @@ class Simulation:
         return Result(recorder.trace, files)
 
     def _end_time(self) -> float:
-        """The last event, or the last deadline of a request that is still unserved."""
-        return max(self.now, *(destination.last_deadline() for destination in self._destinations.values()))
+        """When the last thing happened, or the last deadline of a request that is still unserved."""
+        deadlines = (destination.last_deadline() for destination in self._destinations.values())
+        return max(self._source.last_awake, self._feedback.last_report, self._medium.last_arrival, *deadlines)

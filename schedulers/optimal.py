@@ -14,7 +14,10 @@ _MOST_WHEN_REPLANNING = 24
 
 
 class Optimal(Planner):
-    """The best of all XOR schedules, proven by exhaustive search within ``budget`` steps of work."""
+    """The best of all XOR schedules, proven by exhaustive search.
+
+    ``budget`` counts steps of work, of which a few hundred million take a second.
+    """
 
     def __init__(self, budget: int = 12_000_000_000) -> None:
         self.budget = whole_number("budget", budget, 0)

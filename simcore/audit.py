@@ -24,7 +24,7 @@ def audit(trace: Trace) -> list[str]:
 
 def _overlaps(trace: Trace) -> Iterator[str]:
     uses = [(frame.start, frame.end, f"frame {frame.index}") for frame in trace.of(Frame)]
-    uses += [(r.start, r.end, f"a report of {r.destination}") for r in trace.of(Report) if r.end != r.start]
+    uses += [(r.time, r.end, f"a report of {r.destination}") for r in trace.of(Report) if r.end != r.time]
     free_at, holder = 0.0, "the start of the run"
     for start, end, name in sorted(uses):
         if end < start:

@@ -10,6 +10,7 @@ import types
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, Generic, TypeVar, cast
@@ -119,6 +120,24 @@ def _parse_value(text: str) -> object:
     return _WORDS.get(text.lower(), text)
 
 
+class _Neighbours:
+    """Lets a plugin import the files beside it. It is asked last, so such a file cannot shadow a package."""
+
+    def __init__(self) -> None:
+        self.folders: list[str] = []
+
+    def add(self, folders: list[str]) -> None:
+        self.folders = list(dict.fromkeys(folders + self.folders))
+        if self not in sys.meta_path:
+            sys.meta_path.append(self)
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(name, self.folders) if path is None else None
+
+
+NEIGHBOURS = _Neighbours()
+
+
 def load_file(path: Path) -> types.ModuleType:
     """Run a plugin file, once for each content, as a module with a name that nothing else has."""
     return _load_source(path.resolve(), read_bytes(path))
@@ -129,9 +148,7 @@ def _load_source(path: Path, source: bytes) -> types.ModuleType:
     module = types.ModuleType(PLUGIN_MODULE_PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16])
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
-    # Last on the path: the plugin can import its neighbours, but a neighbour cannot shadow a package.
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
+    NEIGHBOURS.add([str(path.parent)])
     try:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:

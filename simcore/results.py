@@ -10,7 +10,6 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from simcore import export
-from simcore.audit import audit
 from simcore.errors import InputError
 from simcore.files.delivery import deliver
 from simcore.files.output import PathLike
@@ -90,7 +89,7 @@ class Result:
     @property
     def report_airtime(self) -> float:
         """The seconds that reception reports took on the medium."""
-        return math.fsum(report.end - report.start for report in self.trace.of(Report))
+        return math.fsum(report.end - report.time for report in self.trace.of(Report))
 
     @property
     def coding_gain(self) -> float | None:
@@ -193,6 +192,8 @@ class Result:
 
     def audit(self) -> list[str]:
         """Derive every outcome again from the frames and receptions, and list what does not add up."""
+        from simcore.audit import audit
+
         return audit(self.trace)
 
     def view_at(self, frame: int) -> View:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from scenarios import check_scheduler
+import scenarios
 from scenarios.cli.options import SPEC_HELP
 from scenarios.cli.tables import print_table
 from schedulers.registry import SCHEDULERS
@@ -34,7 +34,7 @@ def check(
     timeout: Annotated[float, Option(metavar="SECONDS", help="When a kind of scenario counts as hung.")] = 30,
 ) -> None:
     """Test a scheduler's legality, determinism and termination on generated scenarios."""
-    checks = check_scheduler(spec, timeout=timeout)
+    checks = scenarios.check_scheduler(spec, timeout=timeout)
     rows = [(check.case, check.verdict, check.message.rpartition("\n")[2]) for check in checks]
     print_table(("scenarios", "verdict", ""), rows, (0, 1, 2))
     failed = [check for check in checks if check.verdict == "failed"]

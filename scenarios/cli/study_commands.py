@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from scenarios import load_study
+import scenarios
 from scenarios.cli.options import Cluster, Jobs, Json, Out, SaveTrace, Timeline, check_distinct
 from scenarios.cli.run_commands import present
 from scenarios.cli.tables import note, print_table
@@ -30,7 +30,7 @@ def sweep(
     cluster: Cluster = None,
 ) -> None:
     """Run a study. The same command again does only what is missing."""
-    study = load_study(file)
+    study = scenarios.load_study(file)
     try:
         with redirect_stdout(sys.stderr):
             result = study.run(out, jobs=jobs, cluster=cluster)

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from scenarios.cli.options import TraceFile, check_distinct
-from schedulers import draw_coding_graph
 from simcore import Result, Trace
 from simcore.names import count
 from simcore.timeline import FIGURE_FORMATS, check_format, save_timeline
@@ -40,6 +39,7 @@ def graph(
     frame: Annotated[int, Option(metavar="N", help="The frame whose decision is shown, from 0.")] = 0,
 ) -> None:
     """Draw the coding graph at one decision, with the chosen clique marked."""
+    from schedulers import draw_coding_graph
     from simcore.plotting import save_figure
 
     check_format(out, FIGURE_FORMATS)

@@ -28,6 +28,8 @@ def parse_document(text: str, path: Path, *, is_json: bool) -> dict[str, Any]:
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
+        if "\xa0" in text:  # Text pasted from a web page has no-break spaces where spaces belong.
+            return parse_document(text.replace("\xa0", " "), path, is_json=is_json)
         raise InputError(f"{path}: not valid {'JSON' if is_json else 'TOML'}: {error}") from None
     if not isinstance(data, dict):
         raise InputError(f"{path}: expected an object with keys at the top level")

@@ -144,7 +144,7 @@ def _sniff(lines: list[str]) -> str:
 def _split_leniently(line: str, delimiter: str) -> list[str]:
     if delimiter.startswith(" "):
         return re.split(rf"\s{{{len(delimiter)},}}", line[:10_000].lstrip("# \t").strip())
-    return next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
+    return next(csv.reader([line[:10_000].replace("\r", " ")], delimiter=delimiter, skipinitialspace=True), [])
 
 
 def _rows(text: str, delimiter: str, skipped: int, path: Path) -> list[Row]:

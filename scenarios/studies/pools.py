@@ -8,10 +8,10 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
-from scenarios.studies.worker import Finding, Job, follow_parent, work
+from scenarios.studies.worker import Finding, Job, prepare, work
 from simcore import InputError, XorcastError
 from simcore.options import whole_number
-from simcore.plugins import describe
+from simcore.plugins import NEIGHBOURS, describe
 
 _CONNECT_SECONDS = 15
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -46,8 +46,8 @@ class Pool:
 def start_workers(count: int, environment: dict[str, str] | None = None) -> Any:
     from loky import ProcessPoolExecutor
 
-    environment = _ONE_THREAD | (environment or {})
-    return ProcessPoolExecutor(count, initializer=follow_parent, initargs=(os.getpid(),), env=environment)
+    environment = _ONE_THREAD | {"PYTHONSAFEPATH": "1"} | (environment or {})
+    return ProcessPoolExecutor(count, initializer=prepare, initargs=(os.getpid(), NEIGHBOURS.folders), env=environment)
 
 
 class ProcessPool(Pool):

@@ -143,7 +143,8 @@ class Store:
         with self._database:
             self._database.executemany(
                 """INSERT OR REPLACE INTO runs
-                   SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ? FROM plan WHERE row = ?""",
+                   SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ?
+                   FROM plan WHERE row = ?""",
                 ((f.figures and json.dumps(f.figures), f.error, f.seconds, self._versions, f.row) for f in findings),
             )
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from scenarios.simulation import Simulation
 from scenarios.studies.parts import Part, unpack
-from simcore.plugins import describe
+from simcore.plugins import NEIGHBOURS, describe
 
 
 class Job(NamedTuple):
@@ -47,7 +47,7 @@ def _run(job: Job) -> Finding:
     return Finding(job.row, figures, None, time.perf_counter() - start)
 
 
-def follow_parent(parent: int) -> None:
+def prepare(parent: int, plugin_folders: list[str]) -> None:
     """Leave Ctrl-C to the driver, and end when the driver is gone, even if it was killed."""
 
     def watch() -> None:
@@ -55,6 +55,7 @@ def follow_parent(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    NEIGHBOURS.add(plugin_folders)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

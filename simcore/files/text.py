@@ -50,10 +50,10 @@ def decode(content: bytes, path: Path, *, whole: bool = True) -> str:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked_utf16(content)
     try:
         text = codecs.getincrementaldecoder(marked or "utf-8")().decode(content, final=whole)
-    except UnicodeError as error:
+    except UnicodeDecodeError as error:
         if marked:
             raise InputError(f"{path}: starts as {marked.upper()} but is damaged: {error}") from None
-        text = _decode_legacy(content, path)
+        text = _decode_legacy(content, path, error)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text or text.startswith("PK\x03\x04"):
         raise InputError(f"{path}: not a text file; export spreadsheets as CSV and unpack archives first")
@@ -67,9 +67,13 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _decode_legacy(content: bytes, path: Path) -> str:
+def _decode_legacy(content: bytes, path: Path, error: UnicodeDecodeError) -> str:
     if b"\0" in content:
         return "\0"
+    sound = content.decode("utf-8", "ignore")
+    if len(sound.encode()) - len(sound) >= len(content) - len(sound.encode()):  # More good letters than bad bytes.
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}: line {line}: a stray byte in a file that is otherwise UTF-8; type that spot again")
     # Western words have few accented letters in a row; other scripts in their code pages have little else.
     foreign = re.search(rb"[\x81\x8d\x8f\x90\x9d]|[\x80-\xff]{4}", content)
     if foreign:

@@ -39,7 +39,7 @@ class Chart:
         trace.require_full("a timeline")
         self.trace = trace
         self.frames = trace.of(Frame)
-        self.reports = [report for report in trace.of(Report) if report.end > report.start]
+        self.reports = [report for report in trace.of(Report) if report.end > report.time]
         self.end = max([event.time for event in trace.events[-1:]] + [frame.end for frame in self.frames[-1:]] + [0.0])
         outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
         served = [outcome.benefit for outcome in outcomes.values() if outcome.outcome == "on_time"]

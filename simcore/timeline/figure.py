@@ -43,7 +43,7 @@ def draw_timeline(charts: Sequence[Chart]) -> Figure:
         figure = Figure(figsize=(_WIDTH, total))
         end, width = max(chart.end for chart in charts), _WIDTH - left - _RIGHT
         labelled = [bar for lane in lanes for bar in lane.bars if bar.request.time < end / 10 and row >= _LABELLED_ROW]
-        margin = 0.12 + max((_width(shorten(bar.request.packet, 14)) for bar in labelled), default=0)
+        margin = 0.15 + max((_width(shorten(bar.request.packet, 14)) for bar in labelled), default=0)
         scale = end / (width - margin - 0.1)
         top, first = total, None
         for chart, height in zip(charts, heights, strict=True):
@@ -88,7 +88,7 @@ class _Panel:
             height = lane.rows * self._row + self._pad
             if number % 2 == 0:
                 bands.append(_box(0, 1, top, top + height))
-            if top + height / 2 - next(reversed(ticks)) >= 0.125:
+            if top + height / 2 - next(reversed(ticks)) >= 0.11:
                 ticks[top + height / 2] = shorten(lane.destination)
             self._draw_lane(lane, top + self._pad / 2)
             top += height
@@ -98,9 +98,15 @@ class _Panel:
         axes.set_yticks(list(ticks), list(ticks.values()))
         axes.tick_params(axis="y", length=0)
         axes.spines["left"].set_visible(False)
-        size = max(1.6, min(5.5, self._row * 72 * 0.7))
+        size = max(2.4, min(5.5, self._row * 72 * 0.7))
+        ink = min(1.0, 0.2 + 8 * self._row)  # Crowded lines fade, so that the outcomes stand out.
         for line_style, lines in self._lines.items():
-            axes.add_collection(LineCollection(lines, colors=GREY, linewidths=size / 6, linestyles=line_style), False)
+            axes.add_collection(
+                LineCollection(
+                    lines, colors=GREY, linewidths=min(size / 6, 36 * self._row), linestyles=line_style, alpha=ink
+                ),
+                False,
+            )
         for key, points in self._marks.values():
             stretch = {"deadline": 1.5, "release": 0.8, _FAILURE["label"]: 0.7}.get(key["label"], 1)
             xs, ys = [x for x, _ in points], [y for _, y in points]
@@ -118,7 +124,7 @@ class _Panel:
             ),
             False,
         )
-        reports = [_box(report.start, report.end, 0.14, _MEDIUM - 0.15) for report in chart.reports]
+        reports = [_box(report.time, report.end, 0.14, _MEDIUM - 0.15) for report in chart.reports]
         axes.add_collection(PolyCollection(reports, facecolors=GREY, linewidths=0), False)
         for frame in frames:
             self._label_frame(frame)
@@ -138,7 +144,8 @@ class _Panel:
             joint.join(frame.packets[:20]),
             several * (len(frame.packets) > 1),
         )
-        rates = (rate, f"{float(rate.split()[0]):.3g}{rate.split()[1].removesuffix('b/s')}")
+        number, unit = rate.split()
+        rates = (rate, *(f"{round(float(number), digits):g}{unit.removesuffix('b/s')}" for digits in (1, 0)))
         for y, choices in ((0.135, contents), (0.275, rates)):
             if text := next((choice for choice in choices if _width(choice) <= room), ""):
                 self._axes.text((frame.start + frame.end) / 2, y, text, size=_SMALL, ha="center", va="center")
@@ -159,7 +166,7 @@ class _Panel:
             if bar.outcome in _OUTCOMES:
                 self._marks[_OUTCOMES[bar.outcome]["label"]][1].append((bar.mark, y))
             if self._row >= _LABELLED_ROW:
-                label, right = shorten(request.packet, 14), request.time - 0.04 * self._scale
+                label, right = shorten(request.packet, 14), request.time - 0.07 * self._scale
                 if right - _width(label) * self._scale >= taken.get(bar.row, self._axes.get_xlim()[0]):
                     self._axes.text(right, y, label, size=_SMALL, ha="right", va="center")
                 taken[bar.row] = bar.end + 0.06 * self._scale

@@ -47,7 +47,7 @@ def _run(chart: Chart, sentences: dict[str, int]) -> dict[str, Any]:
             ]
             for f in chart.frames
         ],
-        "reports": [[report.start, report.end] for report in chart.reports],
+        "reports": [[report.time, report.end] for report in chart.reports],
         "lanes": [
             {
                 "name": lane.destination,

@@ -38,7 +38,7 @@ def _events(chart: Chart, process: int) -> Iterator[dict[str, Any]]:
     for frame in chart.frames:
         yield piece(medium, "frame", describe_frame(frame), frame.start, frame.end, frame=frame.index, rate=frame.rate)
     for report in chart.reports:
-        yield piece(medium, "report", f"report of {report.destination}", report.start, report.end)
+        yield piece(medium, "report", f"report of {report.destination}", report.time, report.end)
     first_row = medium + 1
     for lane in chart.lanes:
         for row in range(lane.rows):

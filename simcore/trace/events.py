@@ -123,12 +123,11 @@ class Decode(_Event, frozen=True):
 
 
 class Report(_Event, frozen=True):
-    """A reception report on all frames up to ``through``. ``arrival`` is None if it was lost."""
+    """A report on all frames up to ``through``, on the air until ``end``. ``arrival`` is None if it was lost."""
 
     time: float
     destination: str
     through: int
-    start: float
     end: float
     arrival: float | None
 

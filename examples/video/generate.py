@@ -1,0 +1,23 @@
+"""Writes the synthetic clip and the walks that stream_video.py uses by default."""
+
+import math
+import random
+from pathlib import Path
+
+here, rng = Path(__file__).parent, random.Random(1)
+
+rows = ["time (s),type,size (bytes)"]
+for number in range(150):
+    kind = "IBBPBBPBBPBBPBB"[number % 15]
+    size = {"I": 45_000, "P": 16_000, "B": 6_000}[kind] * rng.lognormvariate(0, 0.25)
+    rows.append(f"{number / 30:.6f},{kind},{round(size)}")
+(here / "clip.csv").write_text("\n".join(rows) + "\n")
+
+walks = []  # BonnMotion's format: a line of "t x y" waypoints for each node.
+for _ in range(10):
+    distance, angle, waypoints = rng.uniform(15, 45), rng.uniform(0, math.tau), []
+    for time in range(0, 61, 5):
+        waypoints.append(f"{time} {distance * math.cos(angle):.1f} {distance * math.sin(angle):.1f}")
+        distance, angle = min(50, max(10, distance + rng.uniform(-8, 8))), angle + rng.uniform(-0.2, 0.2)
+    walks.append(" ".join(waypoints))
+(here / "walks.movements").write_text("\n".join(walks) + "\n")

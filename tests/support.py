@@ -1,0 +1,129 @@
+"""What many tests need: small scenarios, the command, and strategies for Hypothesis."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from scenarios import Scenario
+from simcore import Scheduler, Transmission
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+CASES = ROOT / "tests" / "cases"
+MOTIVATING = CASES / "motivating.json"
+EXPECTED = json.loads((CASES / "expected.json").read_text())
+COMMAND = Path(sys.executable).with_name("xorcast")
+GENERAL = ("rsnc", "dsf", "sin1", "edf", "index-coding", "rlnc", "ilp", "optimal", "lookahead")
+PAIRWISE = ("pairwise", "pairwise-optimal")
+
+
+def xorcast(*arguments, status=0, env=None, **options):
+    done = subprocess.run(
+        [COMMAND, *map(str, arguments)], capture_output=True, text=True, env=os.environ | (env or {}), **options
+    )
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write(path, text):
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def family(destinations, packets, **keys):
+    return Scenario(packet_size="100 kb", random={"destinations": destinations, "packets": packets, **keys})
+
+
+def cell(*destinations, **keys):
+    """Destinations d1, d2, ... on which a frame takes one second, unless they have a link of their own."""
+    links = {"max_rate", "distance", "position", "snr_db", "rate_trace", "snr_trace", "mobility", "link"}
+    entries = [
+        {"name": f"d{number}", **({} if links & keys_of_one.keys() else {"max_rate": 1000}), **keys_of_one}
+        for number, keys_of_one in enumerate(destinations, 1)
+    ]
+    return Scenario(**{"packet_size": 1000, **keys}, destinations=entries)
+
+
+def recorded(*lost):
+    return {"model": "recorded", "lost": [*lost, *[0] * 1000]}
+
+
+def frames(result):
+    return [(frame.start, "+".join(frame.packets)) for frame in result.transmissions]
+
+
+def outcomes(result):
+    return [(request.destination, request.packet, request.outcome, request.reason) for request in result.requests]
+
+
+class Script(Scheduler):
+    """Sends the given frames, each a text such as "p1+p2" or a pair of that and a rate, and then waits."""
+
+    def __init__(self, *script):
+        self.script = [(entry, 1000) if isinstance(entry, str) else entry for entry in script]
+
+    def choose(self, view):
+        if not self.script:
+            return None
+        packets, rate = self.script.pop(0)
+        return Transmission(packets.split("+"), rate)
+
+
+@st.composite
+def awkward_data(draw, destinations=4, packets=4, deadline=None):
+    """Plain scenario data full of ties: round rates and deadlines, equal and zero benefits."""
+    deadlines = st.just(deadline) if deadline else st.sampled_from([0.5, 1, 2, 2.5, 3, 4, 6, 9])
+    entries = []
+    for number in range(draw(st.integers(1, destinations))):
+        roles = {f"p{p}": draw(st.sampled_from("wwhhn")) for p in range(packets)}
+        entries.append(
+            {
+                "name": f"d{number}",
+                "max_rate": draw(st.sampled_from([500, 1000, 1000, 2000])),
+                "has": [packet for packet, role in roles.items() if role == "h"],
+                "wants": [
+                    {"packet": packet, "deadline": draw(deadlines), "benefit": draw(st.sampled_from([0, 1, 1, 2, 3.5]))}
+                    for packet, role in roles.items()
+                    if role == "w"
+                ],
+            }
+        )
+    return {"packet_size": 1000, "destinations": entries}
+
+
+@st.composite
+def rough_scenarios(draw, deadline=None):
+    """Scenarios with loss, delays, late releases and imperfect reports."""
+    data = draw(awkward_data(deadline=deadline))
+    for destination in data["destinations"]:
+        for want in destination["wants"]:
+            want["release"] = draw(st.sampled_from([0, 0, 0, 1, 2.2]))
+            want["deadline"] = deadline or draw(st.sampled_from([None, 3 * want["deadline"], want["deadline"]]))
+    imperfect = {
+        "delay": st.sampled_from([0, 0.4, 3]),
+        "loss": st.sampled_from([0, 0.4, 1]),
+        "size": st.sampled_from([0, 90]),
+    }
+    reports = st.one_of(
+        st.sampled_from(["instant", "none"]),
+        st.fixed_dictionaries({"mode": st.just("ack"), **imperfect}),
+        st.fixed_dictionaries({"mode": st.just("periodic"), "period": st.sampled_from([0.3, 2]), **imperfect}),
+    )
+    channel = {
+        "loss": draw(st.sampled_from([0, 0.3, {"model": "gilbert-elliott", "to_bad": 0.2, "to_good": 0.4}])),
+        "gap": draw(st.sampled_from([0, 0.1])),
+        "propagation": {"delay": draw(st.sampled_from([0, 0, 0.05, 1.5]))},
+    }
+    return Scenario(
+        **data, channel=channel, reports=draw(reports), overhear=draw(st.booleans()), buffer=draw(st.booleans())
+    )

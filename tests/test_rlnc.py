@@ -1,0 +1,74 @@
+"""Linear network coding, against an independent field library and the full-rank formula."""
+
+import math
+
+import galois
+import numpy as np
+import pytest
+from support import cell
+
+from nodes.equations import Equations
+from simcore import Scheduler, Transmission
+from simcore.gf256 import add_multiple, inverse, products
+
+
+@pytest.fixture(scope="module")
+def field():
+    return galois.GF(256, irreducible_poly=0x11D, compile="python-calculate")
+
+
+def test_field_arithmetic(field):
+    elements = field(np.arange(256))
+    assert [list(products(a)) for a in range(256)] == (elements[:, None] * elements).tolist()
+    assert [inverse(a) for a in range(1, 256)] == (elements[1:] ** -1).tolist()
+    assert (
+        list(add_multiple(bytes(range(256)), 7, bytes(range(255, -1, -1))))
+        == (elements + field(7) * elements[::-1]).tolist()
+    )
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_elimination_solves_exactly_what_the_rank_allows(field, seed):
+    rng = np.random.default_rng(seed)
+    packets = field(rng.integers(256, size=(5, 8)))
+    matrix = field(rng.integers(256, size=(6, 5)) * (rng.random((6, 5)) < 0.45))
+    equations = Equations()
+    for count, (row, data) in enumerate(zip(matrix.tolist(), (matrix @ packets).tolist(), strict=True), 1):
+        equations.add({f"p{j}": factor for j, factor in enumerate(row) if factor}, bytes(data))
+        rank = np.linalg.matrix_rank(matrix[:count])
+        for j in range(5):
+            solvable = np.linalg.matrix_rank(np.vstack([matrix[:count], field.Identity(5)[j]])) == rank
+            assert equations.solution(f"p{j}") == (bytes(packets[j].tolist()) if solvable else None)
+
+
+def test_decoding_probability_matches_the_full_rank_formula():
+    """Each destination lacks another 3 of 60 packets, so a run holds 20 trials of a random 3 x 3 matrix."""
+    packets = [f"p{n}" for n in range(1, 61)]
+    parts = [{"has": packets[:i] + packets[i + 3 :], "wants": "rest", "deadline": 3} for i in range(0, 60, 3)]
+    scenario = cell(*parts)
+    results = [scenario.run("rlnc", seed=seed, detail="summary") for seed in range(750)]
+    failures = sum(len({r.destination for r in result.requests if r.outcome != "on_time"}) for result in results)
+    expected = len(results) * len(parts) * (1 - math.prod(1 - 256.0**-k for k in (1, 2, 3)))
+    assert abs(failures - expected) < 3 * math.sqrt(expected)
+
+
+def test_a_packet_counts_when_it_is_decoded():
+    result = cell({"wants": ["a", "b", "c"]}, {"has": ["a", "b"], "wants": ["c"]}).run("rlnc")
+    assert [request.arrival for request in result.requests] == [3, 3, 3, 1]
+
+
+def test_xor_frames_and_combinations_help_each_other():
+    script = [Transmission({"a", "b"}, 1000, {"a": 3, "b": 9}), Transmission({"a"}, 1000)]
+
+    class Mixed(Scheduler):
+        def choose(self, view):
+            return script[round(view.now)]
+
+    result = cell({"wants": ["a", "b"]}).run(Mixed())
+    assert ([request.arrival for request in result.requests], result.audit()) == ([2, 2], [])
+
+
+@pytest.mark.parametrize("reports", ["none", {"mode": "ack", "delay": 20}])
+def test_no_more_combinations_than_needed_while_reports_are_out(reports):
+    result = cell({"wants": ["a", "b", "c"]}, reports=reports).run("rlnc")
+    assert (len(result.transmissions), result.miss_ratio) == (3, 0)

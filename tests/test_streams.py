@@ -1,0 +1,184 @@
+"""Traffic over time, and the readers of video, link and movement traces."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import cell, read_csv, recorded, write
+
+from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
+from scenarios.readers.mobility import parse_mobility
+from scenarios.readers.video import VideoOptions, parse_video
+from simcore import InputError, InputWarning
+from simcore.files.text import read_text
+
+CLIP = "time (ms),size (bits),type\n0,2500,I\n30000,1000,P\n10000,1,B\n20000,1000,B\n40000,1000,P\n50000,1000,I\n"
+
+
+def video(path, **options):
+    return parse_video(read_text(path), path, VideoOptions(**options))
+
+
+def log(path, snr=False, **options):
+    return parse_link_log(read_text(path), path, LogOptions(**options), snr=snr)
+
+
+def column(path, number, separator=None):
+    lines = [line for line in path.read_text().splitlines() if line and not line.startswith("#")]
+    return [line.split(separator)[number] for line in lines]
+
+
+def test_a_periodic_stream():
+    stream = {"period": "100 ms", "duration": 0.3, "start": 2, "playout_delay": 5, "to": ["d2"], "benefit": 3}
+    requests = cell({}, {}, streams=[stream]).run().requests
+    assert [(r.destination, r.packet, r.release, r.deadline, r.benefit) for r in requests] == [
+        ("d2", f"s1.{n + 1}", pytest.approx(2 + n / 10), pytest.approx(7 + n / 10), 3) for n in range(3)
+    ]
+
+
+def test_a_poisson_stream_is_an_md1_queue():
+    result = cell({}, streams=[{"poisson": 0.5, "count": 20_000}]).run("edf", detail="summary")
+    gaps = np.diff([request.release for request in result.requests])
+    assert stats.kstest(gaps, stats.expon(scale=2).cdf).pvalue > 0.01
+    assert np.mean([r.arrival - r.release for r in result.requests]) == pytest.approx(
+        1 + 0.5 / (2 * (1 - 0.5)), rel=0.04
+    )
+
+
+@pytest.mark.parametrize(("lost", "decodable"), [(None, 6), (0, 1), (3, 5), (5, 2), (6, 5), (7, 5)])
+def test_decodable_frames_follow_the_references(lost, decodable, tmp_path):
+    """On the air: I I I, B, B, P, P, I."""
+    stream = {"video": write(tmp_path / "clip.csv", CLIP), "playout_delay": 5, "benefit": {"I": 4, "P": 2}}
+    scenario = cell({"loss": recorded(*(frame == lost for frame in range(8)))}, streams=[stream], reports="none")
+    result = scenario.run("edf")
+    assert (result.decodable_frames, result.video_frames, result.offered_benefit) == ({"d1": decodable}, {"d1": 6}, 22)
+
+
+@pytest.mark.parametrize(
+    ("name", "size", "bits", "last"),
+    [
+        ("tuberlin_Verbose_Simpsons.dat", 3, 8, 1213.32),
+        ("asu_terminator2_verbose.txt", 3, 1, 599.9),
+        ("evalvid_st_highway_cif.st", 2, 8, 66.433),
+    ],
+)
+def test_real_video_traces(name, size, bits, last, data):
+    path = data / "video" / name
+    frames, sizes = video(path), column(path, size)
+    assert (len(frames), sum(frame.bits for frame in frames)) == (len(sizes), bits * sum(map(int, sizes)))
+    assert [frame.time for frame in frames] == sorted(frame.time for frame in frames)
+    assert (frames[0].time, frames[0].type, frames[-1].time) == (0, "I", pytest.approx(last))
+
+
+def test_the_three_ffprobe_files_agree(data):
+    frames = video(data / "video" / "ffprobe_frames.csv")
+    assert (len(frames), sum(frame.bits for frame in frames)) == (300, 8 * 173_353)
+    assert frames == video(data / "video" / "ffprobe_frames.json") == video(data / "video" / "ffprobe_packets.csv")
+
+
+def test_a_terse_trace_asks_for_what_it_lacks(data):
+    path = data / "video" / "asu_terminator2_terse.txt"
+    with pytest.raises(InputError, match=r"size_unit.*frame_rate"):
+        video(path)
+    terse, verbose = (
+        video(path, size_unit="bits", frame_rate=30, gop="IBBPBBPBBPBB"),
+        video(path.with_name("asu_terminator2_verbose.txt")),
+    )
+    assert [frame[1:] for frame in terse] == [frame[1:] for frame in verbose]
+    assert [frame.time for frame in terse] == pytest.approx([frame.time for frame in verbose], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "stem", ["ns3_default.ns_movements", "ns3_bonnmotion.ns_movements", "setdest_scen-670x670-50-600-20-2.txt"]
+)
+def test_positions_match_ns3(stem, data):
+    path = data / "mobility" / stem
+    tracks = parse_mobility(read_text(path), path)
+    for row in read_csv(path.with_suffix(".ns3_positions.csv")):
+        position = tracks[int(row["node"])].position(float(row["time_s"]))
+        assert position[:2] == pytest.approx((float(row["x_m"]), float(row["y_m"])), abs=1e-6)
+
+
+def test_bonnmotion(data):
+    path = data / "mobility" / "bonnmotion_native.movements"
+    tracks = parse_mobility(read_text(path), path)
+    assert len(tracks) == 100
+    for track, line in zip(tracks.values(), path.read_text().splitlines(), strict=True):
+        t0, x0, y0, t1, x1, y1 = map(float, line.split()[:6])
+        assert track.position((t0 + t1) / 2) == pytest.approx(((x0 + x1) / 2, (y0 + y1) / 2, 0))
+    with pytest.raises(InputError, match="node from 0 to 99"):
+        cell({"mobility": path})
+
+
+def test_ns2_interruptions_and_jumps(tmp_path):
+    commands = {0: "setdest 100 0 1", 10: "setdest 10 50 2", 20: "set X_ -5"}
+    script = "\n".join(f'$ns_ at {time} "$node_(1) {command}"' for time, command in commands.items())
+    track = parse_mobility(script, tmp_path)[1]
+    assert [track.position(time)[:2] for time in (5, 15, 20, 99)] == [(5, 0), (10, 10), (-5, 20), (-5, 20)]
+
+
+def test_two_column_log(data):
+    path = data / "link" / "pensieve_norway_bus_1.txt"
+    with pytest.warns(InputWarning, match="Mb/s.*set unit"):
+        series = log(path)
+    assert series.times == tuple(map(float, column(path, 0)))
+    assert series.values == pytest.approx([1e6 * float(value) for value in column(path, 1)])
+
+
+def test_mahimahi_keeps_every_byte_and_repeats(data):
+    series = log(data / "link" / "mahimahi_ATT-LTE-driving-2016.down")
+    assert np.dot(np.diff([*series.times, series.period]), series.values) == pytest.approx(45_604 * 12_000)
+    assert (series.period, series.at(120.002 + 7.05)) == (120.002, series.at(7.05))
+
+
+def test_named_columns(data):
+    path = data / "link" / "ucc5g_driving_B_2020.01.16_12.10.03.csv"
+    rate, snr = log(path), log(path, snr=True)
+    assert (rate.at(6), rate.at(7.5), rate.times[-1], snr.at(0), snr.at(10)) == (28_357e3, 189_616e3, 386, -9, 3)
+    assert log(path, column="PINGAVG", unit="b/s").at(5) == 68
+
+
+@pytest.mark.parametrize(("name", "received"), [("rx5-6", 237), ("rx7-6", 268)])
+def test_sequence_number_logs(name, received, data):
+    path = data / "link" / f"rutgers_wifi_tx1-2_{name}.txt"
+    lost = parse_loss_log(read_text(path), path, None, None)
+    assert (len(lost), lost.count(0)) == (301, received)
+    scenario = cell(
+        {"loss": {"model": "recorded", "file": path}}, streams=[{"period": 1, "count": 301}], reports="none"
+    )
+    assert [request.outcome == "missed" for request in scenario.run("edf").requests] == lost
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (video, "time,size,type\n0,100,I\n", "size_unit.*time_unit"),
+        (video, "1 I 0 100\n2 Q 40 100\n", "line 2: 'Q' is not a frame type"),
+        (video, "1 2 3 4 5 6\n", "set layout"),
+        (log, "time,rate\n0,5\n", "set unit"),
+        (log, "time,up,down\n0,5,6\n", "set column"),
+        (log, "0 54000000\n1 6000000\n", "too large to be Mb/s"),
+        (log, "time,rate (kb/s)\n1,5\n0,5\n", "line 3: time runs backwards"),
+        (log, "time,rate (kb/s)\n1,-5\n", "line 2: rate: must not be negative"),
+        (log, "time,mbps\n01/02/2020 23:59:59,1\n02/02/2020 00:00:00,1\n", "day first or month first"),
+        (log, "5\n3\n", "Mahimahi"),
+    ],
+)
+def test_doubt_is_named_and_never_guessed(read, text, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        read(write(tmp_path / "file", text))
+
+
+def test_a_real_video_runs_over_a_real_link(data):
+    stream = {"video": data / "video" / "ffprobe_frames.json", "playout_delay": 1}
+    link = {"snr_trace": data / "link" / "ucc5g_driving_B_2020.01.16_12.10.03.csv"}
+    result = cell(
+        link,
+        {"rate_trace": data / "link" / "mahimahi_ATT-LTE-driving-2016.down"},
+        packet_size="1000 B",
+        streams=[stream],
+    ).run()
+    packets = sum(math.ceil(frame.bits / 8000) for frame in video(stream["video"]))
+    assert (len(result.requests), result.audit()) == (2 * packets, [])
+    assert result.decodable_frames["d2"] > result.decodable_frames["d1"] == 0
