@@ -1,6 +1,6 @@
 """Stream video to ten walking 802.11a receivers with delayed reports, and compare schedulers.
 
-Usage: python examples/stream_video.py [FRAME_TRACE]. It plays the first five seconds.
+Usage: python examples/stream_video.py [FRAME_TRACE]. It plays the first three seconds.
 """
 
 import sys
@@ -11,7 +11,7 @@ from scenarios import Destination, Scenario, Stream
 data = Path(__file__).with_name("video")
 scenario = Scenario(
     packet_size="1500 B",
-    channel={"phy": "802.11a", "gap": "34 us", "propagation": {"fading": "rayleigh", "exponent": 2.7}},
+    channel={"phy": "802.11a", "gap": "34 us", "propagation": {"fading": "rayleigh"}},
     reports={"mode": "periodic", "period": "10 ms", "delay": "5 ms", "size": "32 B"},
     destinations=[
         Destination(f"d{node}", mobility={"file": data / "walks.movements", "node": node}) for node in range(10)
@@ -19,7 +19,7 @@ scenario = Scenario(
     streams=[
         Stream(
             video=sys.argv[1] if len(sys.argv) > 1 else data / "clip.csv",
-            duration=5,
+            duration=3,
             playout_delay="150 ms",
             benefit={"I": 4, "P": 2, "B": 1},
         )

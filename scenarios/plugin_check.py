@@ -51,7 +51,7 @@ class Check(NamedTuple):
     message: str = ""
 
 
-def check_scheduler(scheduler: SchedulerLike, *, timeout: float = 60) -> list[Check]:
+def check_scheduler(scheduler: SchedulerLike, *, timeout: float = 30) -> list[Check]:
     """Whether every decision is legal, the same seed gives the same run, and each run ends.
 
     The scenarios run twice in each of two processes with different hash seeds, for ``timeout`` seconds a kind.

@@ -26,14 +26,14 @@ def as_data(value: Any) -> Any:
     return value
 
 
-def storable(data: Any, folder: Path | None) -> Any:
-    """``data`` with its paths as text, relative to ``folder`` if one is given."""
+def storable(data: Any, folder: Path) -> Any:
+    """``data`` with its paths as text, relative to ``folder``."""
     if isinstance(data, dict):
         return {key: storable(item, folder) for key, item in data.items()}
     if isinstance(data, list):
         return [storable(item, folder) for item in data]
     if isinstance(data, Path):
-        return Path(os.path.relpath(data.resolve(), folder.resolve()) if folder else data).as_posix()
+        return Path(os.path.relpath(data.resolve(), folder.resolve())).as_posix()
     if not isinstance(data, str | int | float):
         raise InputError(f"a file cannot hold the {type(data).__name__} object; register it through an entry point")
     return "inf" if data == math.inf else data

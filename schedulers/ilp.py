@@ -5,6 +5,7 @@ frame whose most urgent request is the h-th, and stays empty if there is none. T
 a constant, which removes the paper's products of variables and its large constant.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 
@@ -50,7 +51,7 @@ def _solve(view: View, requests: Sequence[Request], nodes: int) -> tuple[list[li
     elapsed: dict[int, float] = {}
     for h in range(len(requests)):
         x = {v: program.variable(requests[v].benefit) for v in range(h, len(requests)) if v == h or (h, v) in adjacent}
-        duration = program.variable(binary=False)
+        duration = program.variable(whole=False, most=math.inf)
         at_destination = defaultdict(list)
         for v, variable in x.items():
             place[variable] = h, v

@@ -1,10 +1,17 @@
-"""The best pairwise coding, by the paper's integer program."""
+"""The best pairwise coding, by the paper's integer program.
+
+The program is written so that the solver branches on few variables. A pair costs what its slower request costs:
+that one *leads* a frame, and the other rides along. Once the leaders are fixed, seating the riders is a bipartite
+matching, whose linear program has whole solutions. So only the leaders need to be integers.
+"""
+
+import numpy as np
 
 from schedulers.pairwise import algorithm_3
-from schedulers.planning.forecast import step_for
-from schedulers.planning.pairs import small_cliques
+from schedulers.planning.forecast import benefit_of, step_for
+from schedulers.planning.pairs import SmallClique, small_cliques
 from schedulers.planning.planner import Plan, Planner
-from schedulers.planning.program import Program
+from schedulers.planning.program import Program, Solution
 from simcore import View
 from simcore.options import whole_number
 
@@ -22,25 +29,48 @@ class PairwiseOptimal(Planner):
 
     def plan(self, view: View) -> Plan:
         cliques, time = small_cliques(view)
-        selected, proven = algorithm_3(cliques, time), False
+        plans = [[clique.members for clique in algorithm_3(cliques, time)]]
+        proven = sum(map(len, plans[0])) == len(view.pending)
         bound = sum(request.benefit for request in view.pending)
-        if sum(len(clique.members) for clique in selected) == len(view.pending):
-            proven = True
-        elif len(cliques) <= _MAX_CLIQUES:
-            program = Program()
-            covering: list[dict[int, float]] = [{} for _ in view.pending]
-            for clique in cliques:
-                variable = program.variable(clique.weight)
-                for member in clique.members:
-                    covering[member][variable] = 1
-            for terms in covering:
-                program.at_most(terms, 1)
-            unit = min(clique.cost for clique in cliques)
-            program.at_most({h: clique.cost / unit for h, clique in enumerate(cliques)}, time / unit)
-            chosen, proven, solver_bound = program.solve(
-                self.budget, lambda chosen: chosen if sum(cliques[h].cost for h in chosen) > time else []
-            )
+        if not proven and len(cliques) <= _MAX_CLIQUES:
+            vertices = cliques[: len(view.pending)]
+            pairs = [sorted(edge.members, key=lambda v: -vertices[v].cost) for edge in cliques[len(vertices) :]]
+            leaders, proven, solver_bound = _choose_leaders(vertices, pairs, time, self.budget)
+            plans.append(_seat_riders(vertices, pairs, leaders))
             bound = min(bound, solver_bound)
-            selected = max([cliques[h] for h in chosen], selected, key=lambda plan: sum(c.weight for c in plan))
-        steps = [step_for(view, [view.pending[i] for i in clique.members]) for clique in selected]
-        return Plan(steps, proven, bound, final=True)
+        schedules = [[step_for(view, [view.pending[v] for v in members]) for members in plan] for plan in plans]
+        return Plan(max(schedules, key=benefit_of), proven, bound, final=True)
+
+
+def _choose_leaders(vertices: list[SmallClique], pairs: list[list[int]], time: float, nodes: int) -> Solution:
+    program = Program()
+    leads = [program.variable(vertex.weight) for vertex in vertices]
+    served_once: list[dict[int, float]] = [{variable: 1} for variable in leads]
+    one_seat: list[dict[int, float]] = [{variable: -1} for variable in leads]
+    for leader, rider in pairs:
+        rides = program.variable(vertices[rider].weight, whole=False)
+        served_once[rider][rides] = one_seat[leader][rides] = 1
+    for once, seat in zip(served_once, one_seat, strict=True):
+        program.at_most(once, 1)
+        program.at_most(seat, 0)
+    # Time is paid in layers, by the number of frames that are at least so long. Such counts branch well.
+    costs = sorted({vertex.cost for vertex in vertices})
+    layers = {}
+    for shorter, cost in zip([0, *costs], costs, strict=False):
+        frames = program.variable(most=len(vertices) + 1)
+        program.at_most({leads[v]: 1 for v, vertex in enumerate(vertices) if vertex.cost >= cost} | {frames: -1}, 0)
+        layers[frames] = (cost - shorter) / costs[0]
+    program.at_most(layers, time / costs[0])
+    return program.solve(nodes, lambda chosen: chosen if sum(vertices[v].cost for v in chosen) > time else [])
+
+
+def _seat_riders(vertices: list[SmallClique], pairs: list[list[int]], leaders: list[int]) -> list[tuple[int, ...]]:
+    from scipy.optimize import linear_sum_assignment
+
+    rows = {leader: row for row, leader in enumerate(leaders)}
+    worth = np.zeros((len(leaders), len(vertices)))
+    for leader, rider in pairs:
+        if leader in rows and rider not in rows:
+            worth[rows[leader], rider] = vertices[rider].weight
+    seats = zip(*linear_sum_assignment(worth, maximize=True), strict=True)
+    return [(leaders[row], int(rider)) if worth[row, rider] else (leaders[row],) for row, rider in seats]

@@ -188,7 +188,7 @@ def test_link_loss_and_report_plugins():
     scenario = cell({"link": Tunnel(), "loss": First(), "wants": ["a"]}, reports=Sluggish())
     assert frames(scenario.run()) == frames(scenario.run()) == [(5, "a"), (7.5, "a")]
     Tunnel.max_rate = lambda self, now: math.nan
-    with pytest.raises(PluginError, match="link Tunnel to d1 at t = 0 s: .* returned nan"):
+    with pytest.raises(PluginError, match=r"link Tunnel to d1 at t = 0 s: .* returned nan"):
         scenario.run()
 
 

@@ -170,6 +170,13 @@ def test_doubt_is_named_and_never_guessed(read, text, message, tmp_path):
         read(write(tmp_path / "file", text))
 
 
+def test_a_column_name_tells_bytes_from_bits(tmp_path):
+    rates = [log(write(tmp_path / "f", f"time,rate_{unit}\n0,1\n")).at(0) for unit in ("kbps", "kBps", "Mbps")]
+    assert rates == [1e3, 8e3, 1e6]
+    with pytest.raises(InputError, match="b is bits, B is bytes"):
+        log(write(tmp_path / "f", "TIME,RATE_KBPS\n0,1\n"))
+
+
 def test_a_real_video_runs_over_a_real_link(data):
     stream = {"video": data / "video" / "ffprobe_frames.json", "playout_delay": 1}
     link = {"snr_trace": data / "link" / "ucc5g_driving_B_2020.01.16_12.10.03.csv"}

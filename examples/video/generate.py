@@ -7,9 +7,9 @@ from pathlib import Path
 here, rng = Path(__file__).parent, random.Random(1)
 
 rows = ["time (s),type,size (bytes)"]
-for number in range(150):
+for number in range(90):
     kind = "IBBPBBPBBPBBPBB"[number % 15]
-    size = {"I": 45_000, "P": 16_000, "B": 6_000}[kind] * rng.lognormvariate(0, 0.25)
+    size = {"I": 75_000, "P": 32_000, "B": 14_000}[kind] * rng.lognormvariate(0, 0.25)
     rows.append(f"{number / 30:.6f},{kind},{round(size)}")
 (here / "clip.csv").write_text("\n".join(rows) + "\n")
 

@@ -93,6 +93,8 @@ def _rate_unit(sheet: Sheet, column: int) -> str:
     if sheet.headings:
         heading = sheet.headings[column]
         unit = heading.unit or "".join(unit for name, unit in _RATE_UNITS.items() if heading.matches(name))
+        if unit.endswith("bps") and not heading.unit:
+            unit = heading.spelling[-len(unit) :]
         if not unit and any(is_number(row.cell(column)) for row in sheet.rows):
             raise InputError(f'{sheet.path}: column {heading.name!r} names no unit; set unit, such as "kb/s"')
         return unit

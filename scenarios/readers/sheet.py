@@ -30,12 +30,14 @@ class Heading(NamedTuple):
 
     name: str
     unit: str = ""
+    spelling: str = ""
+    """The name in its own letter case, which tells kBps from kbps."""
 
     @staticmethod
     def of(cell: str) -> "Heading":
         cell = unicodedata.normalize("NFKC", cell[:200]).strip().lstrip("#%").strip()
         name, unit = match.groups() if (match := _BRACKETED.fullmatch(cell)) else (cell, "")
-        return Heading(re.sub(r"[\s_-]+", "_", name.casefold()), unit)
+        return Heading(re.sub(r"[\s_-]+", "_", name.casefold()), unit, name)
 
     def matches(self, *names: str) -> bool:
         return self.name.replace("_", "") in (name.replace("_", "") for name in names)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from scenarios.fields import relative_to
 from scenarios.scenario import Scenario
 from scenarios.simulation import Simulation
 from scenarios.studies.fingerprint import Fingerprint
@@ -23,30 +24,31 @@ def run_row(folder: Path, number: int, trace: Path | None) -> Result:
             raise InputError(f"{folder}: results.csv has no row {number}")
         row = record.row
         scenario_definition, scheduler_definition = (store.definition(row.scenario), store.definition(row.scheduler))
-    scenario = _scenario(row.scenario, *scenario_definition)
-    scheduler = _scheduler(row.scheduler, *scheduler_definition)
+    scenario = _scenario(folder, row.scenario, *scenario_definition)
+    scheduler = _scheduler(folder, row.scheduler, *scheduler_definition)
     return Simulation(scenario, scheduler, seed=row.seed, trace=trace, name=row.label).run()
 
 
-def _scenario(fingerprint: str, description: str | None, pickled: bytes | None) -> Scenario:
+def _scenario(folder: Path, fingerprint: str, description: str | None, pickled: bytes | None) -> Scenario:
     if description is None:
         scenario: Scenario = _unpickled(pickled)
         return scenario
     data = json.loads(description)
     if isinstance(data, str):
         raise InputError(data)
-    scenario = Scenario(**data)
+    with relative_to(folder):
+        scenario = Scenario(**data)
     if Fingerprint(scenario).digest != fingerprint:
         raise InputError("a data file of the scenario has changed since the study; restore it, or run the study again")
     return scenario
 
 
-def _scheduler(fingerprint: str, description: str | None, pickled: bytes | None) -> Scheduler:
+def _scheduler(folder: Path, fingerprint: str, description: str | None, pickled: bytes | None) -> Scheduler:
     """From its spec if that still means the same, and else from the code that the study stored."""
     if description is not None:
         given = json.loads(description)
         with suppress(*[XorcastError] * bool(pickled)):
-            scheduler = SCHEDULERS.create(given["spec"], Path(given["folder"]))
+            scheduler = SCHEDULERS.create(given["spec"], folder / given["folder"])
             if fingerprint in (Fingerprint(scheduler).digest, Fingerprint(given["spec"]).digest):
                 return scheduler
         if pickled is None:

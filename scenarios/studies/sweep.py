@@ -34,7 +34,7 @@ def sweep(study: Study, folder: Path, jobs: int | None, cluster: str | None, pro
         if name in RESERVED_COLUMNS or names.count(name) > 1:
             raise InputError(f"{name!r} is already a column of the results; give the key or metric another name")
     with closing(open_pool(jobs, cluster)) as pool, open_store(folder, write=True) as store:
-        store.plan(_rows(study, store))
+        store.plan(_rows(study, store, folder))
         _warn_of_history(store, folder)
         missing = store.count_missing()
         columns = (
@@ -67,12 +67,12 @@ def _warn_of_history(store: Store, folder: Path) -> None:
         warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def _rows(study: Study, store: Store) -> Iterator[Row]:
+def _rows(study: Study, store: Store, folder: Path) -> Iterator[Row]:
     schedulers = {}
     for label, given in labelled(study).items():
         scheduler = SCHEDULERS.create(given, Path(study.folder)) if isinstance(given, str) else create(given)
         spec = given if isinstance(given, str) else None
-        description = spec and json.dumps({"spec": spec, "folder": str(Path(study.folder).resolve())})
+        description = spec and json.dumps(storable({"spec": spec, "folder": Path(study.folder)}, folder))
         part = pack(scheduler, f"the scheduler {label}")
         if spec and type(scheduler).__module__.startswith("schedulers."):
             # By its spec, a built-in scheduler stays the same whatever a later release keeps in its attributes.
@@ -82,10 +82,10 @@ def _rows(study: Study, store: Store) -> Iterator[Row]:
     row = 0
     for point in points(study):
         cells = json.dumps([as_cell(value) for value in point.values()])
-        fixed = None if callable(study.scenario) else _define(store, _varied(study, point))
+        fixed = None if callable(study.scenario) else _define(store, folder, _varied(study, point))
         for sample in range(study.samples):
             seed = sample_seed(study, sample)
-            scenario = fixed or _define(store, _generated(study.scenario, point, seed))  # type: ignore[arg-type]
+            scenario = fixed or _define(store, folder, _generated(study.scenario, point, seed))  # type: ignore[arg-type]
             for label, scheduler_fingerprint in schedulers.items():
                 row += 1
                 yield Row(row, cells, label, sample, seed, scenario, scheduler_fingerprint, metrics)
@@ -116,9 +116,9 @@ def _generated(function: Callable[..., Scenario], point: Mapping[str, Any], seed
     return scenario
 
 
-def _define(store: Store, scenario: Scenario | str) -> str:
+def _define(store: Store, folder: Path, scenario: Scenario | str) -> str:
     try:
-        description = json.dumps(storable(as_data(scenario), None))
+        description = json.dumps(storable(as_data(scenario), folder))
     except InputError:  # It holds a plugin object.
         description = None
     return store.define(pack(scenario, "the scenario"), description, keep_code=description is None)

@@ -4,6 +4,8 @@ import ctypes
 import math
 import os
 import sys
+import threading
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
@@ -13,6 +15,14 @@ import numpy as np
 _MAX_REPAIRS = 50
 # HiGHS stops at an absolute gap of 1e-6, which SciPy cannot change, so the objective is made large.
 _OBJECTIVE_SCALE = 1e4
+# Our programs are small, and plain branching ends sooner than these aids pay off. SciPy hands on the options
+# that it does not know with a warning, and a HiGHS that lacks one ignores it.
+_TUNING = {
+    "presolve": False,
+    "mip_pscost_minreliable": 0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
+_ONE_AT_A_TIME = threading.Lock()  # Standard output belongs to the whole process.
 
 
 class Solution(NamedTuple):
@@ -27,13 +37,15 @@ class Program:
 
     def __init__(self) -> None:
         self._rewards: list[float] = []
-        self._binary: list[bool] = []
+        self._whole: list[bool] = []
+        self._most: list[float] = []
         self._rows: list[Mapping[int, float]] = []
         self._limits: list[float] = []
 
-    def variable(self, reward: float = 0.0, *, binary: bool = True) -> int:
+    def variable(self, reward: float = 0.0, *, whole: bool = True, most: float = 1) -> int:
         self._rewards.append(reward)
-        self._binary.append(binary)
+        self._whole.append(whole)
+        self._most.append(most)
         return len(self._rewards) - 1
 
     def at_most(self, terms: Mapping[int, float], limit: float) -> None:
@@ -68,15 +80,16 @@ class Program:
             shape=(len(self._rows), len(self._rewards)),
         )
         unit = (max(self._rewards) or 1.0) / _OBJECTIVE_SCALE
-        with _silenced_stdout():
+        with _ONE_AT_A_TIME, _silenced_stdout(), warnings.catch_warnings(action="ignore"):
             answer = milp(
                 -np.array(self._rewards) / unit,
-                integrality=self._binary,
-                bounds=Bounds(0, np.where(self._binary, 1, np.inf)),
+                integrality=self._whole,
+                bounds=Bounds(0, self._most),
                 constraints=LinearConstraint(matrix, -np.inf, self._limits),
-                options={"node_limit": nodes, "mip_rel_gap": 0},
+                options={"node_limit": nodes, "mip_rel_gap": 0, **_TUNING},
             )
-        chosen = [] if answer.x is None else np.flatnonzero((answer.x > 0.5) & self._binary).tolist()
+        binary = np.array(self._whole) & (np.array(self._most) == 1)
+        chosen = [] if answer.x is None else np.flatnonzero((answer.x > 0.5) & binary).tolist()
         bound = answer.get("mip_dual_bound")
         return Solution(chosen, answer.status == 0, math.inf if bound is None else -float(bound) * unit)
 

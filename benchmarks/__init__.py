@@ -1,0 +1,1 @@
+"""Speed, memory and quality, each measured beside what it is compared with. Run `python -m benchmarks`."""

@@ -1,0 +1,24 @@
+"""Prints a Markdown table. With names as arguments, only those benchmarks run."""
+
+import sys
+
+from benchmarks import engine, quality, searches, studies
+
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        *(searches.networkx_30, searches.networkx_50, searches.cliquer, searches.huge),
+        *(engine.bare_simpy, engine.long_stream, engine.start_up),
+        *(studies.two_jobs, studies.driver_memory, studies.paper),
+        *(quality.share_of_optimum, quality.lookahead),
+    )
+}
+
+names = sys.argv[1:] or list(BENCHMARKS)
+if unknown := set(names) - set(BENCHMARKS):
+    sys.exit(f"unknown benchmark {min(unknown)}; there are {', '.join(BENCHMARKS)}")
+print("| work | measured | target | |\n|---|---|---|---|")
+for name in names:
+    for row in BENCHMARKS[name]():
+        verdict = {True: "met", False: "MISSED", None: ""}[row.met]
+        print(f"| {row.work} | {row.measured} | {row.target} | {verdict} |", flush=True)
