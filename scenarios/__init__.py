@@ -13,6 +13,7 @@ __all__ = [
     "Simulation",
     "Stream",
     "Study",
+    "StudyResult",
     "Want",
     "check_scheduler",
     "load",
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from scenarios.spec.destination import Destination, Want
     from scenarios.spec.random_family import RandomFamily
     from scenarios.spec.stream import Stream
+    from scenarios.studies.report import StudyResult
     from scenarios.studies.study import Study, load_study
 else:
     __getattr__ = on_demand(
@@ -43,6 +45,7 @@ else:
             "RandomFamily": "spec.random_family",
             "Stream": "spec.stream",
             "Study": "studies.study",
+            "StudyResult": "studies.report",
             "load_study": "studies.study",
         },
     )

@@ -1,5 +1,6 @@
 """The story of a request in plain sentences: what happened to it, and why."""
 
+import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,6 +14,12 @@ from simcore.trace.trace import Trace
 from simcore.units import format_rate, format_time
 
 _TIME = attrgetter("time")
+_FRAMES_NAMED = 5
+_CAUSES: dict[str | None, str] = {
+    "out_of_range": "it was sent too fast for this link, so it was out of range",
+    "erased": "it was erased",
+    "undecodable": "it was undecodable",
+}
 
 
 def describe_frame(frame: Frame) -> str:
@@ -65,7 +72,7 @@ class Narrator:
             f"{request.destination} wanted {request.packet} from {format_time(request.time)}, {deadline}, "
             f"for a benefit of {request.benefit:g}."
         ]
-        until = outcome.arrival if outcome and outcome.arrival is not None else float("inf")
+        until = outcome.arrival if outcome and outcome.arrival is not None else math.inf
         frames = [frame for frame in self._carrying[request.packet] if on_time(frame.end, until)]
         if most_frames is not None and len(frames) > most_frames:
             lines.append(f"{count(len(frames) - most_frames, 'earlier frame')} carried it too.")
@@ -114,49 +121,64 @@ class Narrator:
         return f"carried at most {format_rate(link.max_rate)}" if link and link.max_rate else "was down"
 
     def _verdict(self, request: Release, outcome: Outcome, carrying: list[Frame]) -> str:
-        if outcome.arrival is not None:
-            arrived = f"It arrived at {format_time(outcome.arrival)}"
-            if outcome.frame is None:
-                arrived = f"{request.destination} already held it"
-            if request.deadline is None:
-                return f"On time. {arrived}."
-            margin = request.deadline - outcome.arrival
-            if outcome.outcome == "late":
-                return f"Late by {format_time(-margin)}. {arrived}."
-            exactly = on_time(request.deadline, outcome.arrival)
-            spare = "exactly at the deadline" if exactly else f"with {format_time(margin)} to spare"
-            return f"On time. {arrived}, {spare}."
-        link = self._link(request.destination, request.time)
-        if outcome.reason == "link_too_slow":
-            if link is None or link.airtime is None:
-                return "Missed: the link was too slow from the start. It was down, and did not recover in time."
-            return (
-                f"Missed: the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
-                f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}."
-            )
-        cause = {
-            "out_of_range": "it was sent too fast for this link, so it was out of range",
-            "erased": "it was erased",
-            "undecodable": "it was undecodable",
-        }.get(outcome.reason or "", "it was passed over")
-        return f"Missed: {cause}. {self._afterwards(request, carrying, outcome.reason == 'passed_over')}"
+        if outcome.arrival is None:
+            if outcome.reason == "link_too_slow":
+                return f"Missed: {self._too_slow(request)}"
+            return f"Missed: {_CAUSES.get(outcome.reason, 'it was passed over')}. {self._afterwards(request, carrying)}"
+        arrived = f"It arrived at {format_time(outcome.arrival)}"
+        if outcome.frame is None:
+            arrived = f"{request.destination} already held it"
+        if request.deadline is None:
+            return f"On time. {arrived}."
+        margin = request.deadline - outcome.arrival
+        if outcome.outcome == "late":
+            return f"Late by {format_time(-margin)}. {arrived}{self._why_late(request, carrying)}"
+        if on_time(request.deadline, outcome.arrival):
+            return f"On time. {arrived}, exactly at the deadline."
+        return f"On time. {arrived}, with {format_time(margin)} to spare."
 
-    def _afterwards(self, request: Release, carrying: list[Frame], from_release: bool) -> str:
+    def _why_late(self, request: Release, carrying: list[Frame]) -> str:
+        last_start = self._last_start(request)
+        if not on_time(request.time, last_start):
+            return f": {self._too_slow(request)}"
+        if carrying and on_time(carrying[-1].start, last_start):
+            link = self._link(request.destination, carrying[-1].start)
+            slow = link is not None and carrying[-1].rate < link.max_rate
+            return ": the frame left in time, but at too low a rate." if slow else "."
+        return f". {self._afterwards(request, carrying)}"
+
+    def _too_slow(self, request: Release) -> str:
+        link = self._link(request.destination, request.time)
+        if link is None or link.airtime is None:
+            return "the link was too slow from the start. It was down, and did not recover in time."
+        return (
+            f"the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
+            f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}."
+        )
+
+    def _last_start(self, request: Release) -> float:
+        """The latest moment at which a frame at the link's own rate could have left."""
+        link = self._link(request.destination, _deadline(request))
+        return _deadline(request) - (link.airtime + link.delay if link and link.airtime else 0.0)
+
+    def _afterwards(self, request: Release, carrying: list[Frame]) -> str:
         """What the source did with the time in which it could still have served the request."""
-        deadline = float("inf") if request.deadline is None else request.deadline
-        in_time = [frame for frame in carrying if on_time(frame.end, deadline)]
-        since = request.time if from_release or not in_time else in_time[-1].end
-        link = self._link(request.destination, deadline)
-        last_start = deadline - (link.airtime + link.delay if link and link.airtime else 0.0)
-        if last_start < since and not from_release:
+        deadline, last_start = _deadline(request), self._last_start(request)
+        tried = [frame.end for frame in carrying if frame.end >= request.time and on_time(frame.end, deadline)]
+        since = max([request.time, *tried])
+        if tried and not on_time(since, last_start):
             return "No time was left for another try."
         first = bisect_right(self._frames, since, key=attrgetter("end"))
         stop = bisect_left(self._frames, True, lo=first, key=lambda frame: not on_time(frame.start, last_start))
-        shown = [
-            f"frame {frame.index} ({describe_frame(frame)})" for frame in self._frames[first : min(stop, first + 3)]
-        ]
-        more = f" and {count(stop - first - 3, 'more frame')}" if stop - first > 3 else ""
+        named = self._frames[first : min(stop, first + _FRAMES_NAMED)]
+        shown = [f"frame {frame.index} ({describe_frame(frame)})" for frame in named]
+        more = f" and {count(stop - first - len(named), 'more frame')}" if stop - first > len(named) else ""
         text = f"the source sent {', '.join(shown)}{more} instead" if shown else "the source sent nothing"
+        link = self._link(request.destination, deadline)
         if link is not None and link.time > request.time:
             text += f"; from {format_time(link.time)} on the link {self._link_state(request.destination, deadline)}"
-        return f"{'While there was time' if from_release else 'After that'}, {text}."
+        return f"{'After that' if tried else 'While there was time'}, {text}."
+
+
+def _deadline(request: Release) -> float:
+    return math.inf if request.deadline is None else request.deadline

@@ -155,6 +155,7 @@ def test_sequence_number_logs(name, received, data):
     [
         (video, "time,size,type\n0,100,I\n", "size_unit.*time_unit"),
         (video, "1 I 0 100\n2 Q 40 100\n", "line 2: 'Q' is not a frame type"),
+        (video, "0 0 I 800 50.1\n1 33 P 49.2\n2 66 P 80 48.3\n", "line 2: has 4 values"),
         (video, "1 2 3 4 5 6\n", "set layout"),
         (log, "time,rate\n0,5\n", "set unit"),
         (log, "time,up,down\n0,5,6\n", "set column"),
@@ -168,6 +169,11 @@ def test_sequence_number_logs(name, received, data):
 def test_doubt_is_named_and_never_guessed(read, text, message, tmp_path):
     with pytest.raises(InputError, match=message):
         read(write(tmp_path / "file", text))
+
+
+def test_a_damaged_first_row_is_not_dropped_in_silence(tmp_path):
+    with pytest.warns(InputWarning, match="line 1: skipped as a title"):
+        assert len(video(write(tmp_path / "f", "frme,0.0,900,I\nframe,0.1,80,P\n"))) == 1
 
 
 def test_a_column_name_tells_bytes_from_bits(tmp_path):

@@ -139,7 +139,8 @@ def test_a_trace_of_format_1_opens():
             ["Frame 0 carried a at 1 kb/s, from 0 s to 1 s: it was erased", "Missed: it was erased"],
         ),
         ({"has": ["c"]}, ["a+b+c"], ["could not decode it, for lack of b.", "undecodable"]),
-        ({}, [("a", 250)], ["Late by 1 s"]),
+        ({}, [("a", 250)], ["Late by 1 s", "at too low a rate"]),
+        ({}, ["b", "c", "b", "a"], ["Late by 1 s", "frame 2 (b) instead"]),
         ({"has": ["b"]}, ["a+b"], ["d1 wanted a from 0 s, by 3 s", "decoded a using b", "2 s to spare"]),
     ],
 )

@@ -4,12 +4,14 @@ import csv
 import io
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from simcore import InputError
+from simcore import InputError, InputWarning
+from simcore.errors import quote
 from simcore.units import Dimension, ambiguous_number, decimal_mark
 
 _TITLE_LINES = 50
@@ -115,10 +117,10 @@ def plain_sheet(text: str, path: Path, is_data: Callable[[str], bool] = is_numbe
     start = next((i for i, row in enumerate(rows[:_TITLE_LINES]) if is_data(row.cells[0])), None)
     if start is None:
         raise InputError(f"{path}: found no rows of numbers")
-    if start and len(rows[start - 1].cells) == len(rows[start].cells) > 1:
-        above = rows[start - 1]
-        if all(map(is_number, above.cells[1:])) and delimiter != " ":
-            raise InputError(f"{path}: line {above.line}: {above.cells[0]!r} is not a number")
+    for row in rows[:start]:
+        if any(map(is_number, row.cells)):
+            message = f"{path}: line {row.line}: skipped as a title, since it starts with {quote(row.cells[0])}"
+            warnings.warn(message, InputWarning, stacklevel=2)
     sheet = Sheet(path, delimiter, [], rows[start:])
     sheet.settle_decimal_mark(range(min(len(sheet.rows[0].cells), 1000)))
     return sheet

@@ -1,6 +1,7 @@
 """Video frame traces: ffprobe, EvalVid, TU Berlin, ASU, and any table with named columns."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -125,6 +126,10 @@ def _table(text: str, path: Path, options: VideoOptions) -> tuple[Sheet, _Layout
     sheet.rows = [
         Row(row.line, row.cells[row.cells[0] in sections :]) for row in sheet.rows if row.cells[0] != "side_data"
     ]
+    usual = Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
+    for row in sheet.rows:
+        if len(row.cells) < usual:  # Without a header, the cells after a gap would slip into other columns.
+            raise sheet.error(row, f"has {len(row.cells)} values, where most rows have {usual}")
     return sheet, LAYOUTS[options.layout or _recognise(sheet)][1]
 
 
@@ -173,7 +178,7 @@ def _ffprobe_json(text: str, path: Path) -> tuple[Sheet, _Layout]:
     video = {
         number: entry
         for number, entry in enumerate(entries, 1)
-        if entry.get("media_type", entry.get("codec_type", "video")) == "video"
+        if entry.get("media_type", entry.get("codec_type")) not in ("audio", "subtitle", "data", "attachment")
     }
     if len({str(entry.get("stream_index")) for entry in video.values()}) > 1:
         raise InputError(f"{path}: holds several streams; run ffprobe with -select_streams v:0")
