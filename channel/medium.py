@@ -59,7 +59,9 @@ class Medium:
         for port in ports:
             if port.refresh() and self._recorder.full:
                 airtime = port.airtime if port.max_rate else None
-                self._recorder.record(events.Link(self._clock.now, port.name, port.max_rate, airtime, port.delay))
+                self._recorder.record(
+                    events.Link(self._clock.now, port.name, port.max_rate, airtime, port.delay, port.hard_limit)
+                )
         self.max_rate = MappingProxyType({name: port.max_rate for name, port in self.ports.items()})
         self.delay = MappingProxyType({name: port.delay for name, port in self.ports.items()})
 

@@ -1,7 +1,7 @@
 """One destination's end of the medium."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import simpy
@@ -30,7 +30,6 @@ class Port:
         self.name = name
         self.next_arrival = simpy.Event(clock)
         self.last_arrival = 0.0
-        self.max_rate = math.nan
         self.airtime = math.inf
         self.delay = 0.0
         self._clock = clock
@@ -44,8 +43,11 @@ class Port:
     def connect(self, link: Link) -> None:
         self._link = fresh_copy(link)
         self._call(self._link.start, derive_seed(self._seed, "link", self.name))
+        self.max_rate = math.nan
+        self._next_change = 0.0
+        self.hard_limit = self._link.certain
         self.constant = self._link.constant
-        self.certain = self._link.certain and self._loss is None
+        self.certain = self.hard_limit and self._loss is None
 
     def _call(self, method: Callable[..., T], *arguments: Any) -> T:
         return call_plugin(self._clock.now, method, *arguments)
@@ -57,13 +59,11 @@ class Port:
                 return float(value)
         except (TypeError, ValueError):
             pass
-        raise self._broken(method.__name__, value, "a finite number that is not negative")
+        raise self._broken(method, value, "a finite number that is not negative")
 
-    def _broken(self, method: str, value: object, expected: str) -> PluginError:
-        return PluginError(
-            f"link {type(self._link).__name__} to {self.name} at t = {self._clock.now:g} s: "
-            f"{method} returned {quote(value)}, not {expected}"
-        )
+    def _broken(self, method: Callable[..., object], value: object, expected: str) -> PluginError:
+        place = f"{method.__qualname__} for {self.name} at t = {self._clock.now:g} s"
+        return PluginError(f"{place} returned {quote(value)}, not {expected}")
 
     def refresh(self) -> bool:
         """Look at the link now, and tell whether its maximum rate has changed."""
@@ -75,10 +75,12 @@ class Port:
         return True
 
     def next_change(self) -> float:
-        time = self._call(self._link.next_change, self._clock.now)
-        if not (isinstance(time, int | float) and time > self._clock.now):
-            raise self._broken("next_change", time, "a later time")
-        return time
+        if self._next_change <= self._clock.now:
+            time = self._call(self._link.next_change, self._clock.now)
+            if not (isinstance(time, int | float) and time > self._clock.now):
+                raise self._broken(self._link.next_change, time, "a later time")
+            self._next_change = time
+        return self._next_change
 
     def success(self, rate: float) -> float:
         return self._call(self._link.success, self._clock.now, rate)
@@ -89,6 +91,10 @@ class Port:
             return "heard" if rate <= self.max_rate else "out_of_range"
         passage = self._call(self._link.carry, now, rate)
         if passage not in ("heard", "out_of_range", "erased"):
-            raise self._broken("carry", passage, "'heard', 'out_of_range' or 'erased'")
-        erased = self._loss is not None and self._call(self._loss.erases, now, self._loss_rng)
+            raise self._broken(self._link.carry, passage, "'heard', 'out_of_range' or 'erased'")
+        if self._loss is None:
+            return passage
+        erased = self._call(self._loss.erases, now, self._loss_rng)
+        if not isinstance(erased, Hashable) or erased not in {True, False}:
+            raise self._broken(self._loss.erases, erased, "True or False")
         return "erased" if erased and passage == "heard" else passage

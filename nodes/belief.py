@@ -21,7 +21,9 @@ class Belief:
         self.of = {name: Knowledge(has, header.overhear, tracing) for name, has in header.has.items()}
         self.ideal = ideal
         self.never_in_reach: set[int] = set()
-        """The requests that their link could not have met at any moment at which the source looked."""
+        """The requests that their link could not have met at any moment so far."""
+        self.in_doubt_until = 0.0
+        """The last deadline of such a request on a link that changes."""
         self._clock = clock
         self._medium = medium
         self._tracing = tracing
@@ -37,6 +39,8 @@ class Belief:
         port = self._medium.ports[request.destination]
         if not (port.max_rate and on_time(request.release + port.airtime + port.delay, request.deadline)):
             self.never_in_reach.add(request.id)
+            if not port.constant:
+                self.in_doubt_until = max(self.in_doubt_until, request.deadline)
 
     def pending(self) -> tuple[Request, ...]:
         """The open requests that a frame starting now could still meet. Expired ones are dropped for good."""

@@ -47,8 +47,9 @@ def _legal(choice: Any, view: View, known: Container[str]) -> Transmission:
     rate: Any = choice.rate
     if not _is_number(rate):
         raise _IllegalError(f"the rate must be a number, not {quote(rate)}")
-    if not 0 < rate < 1e300 or view.airtime(float(rate)) == math.inf:
-        raise _IllegalError(f"the rate must be positive and finite, not {quote(rate)}")
+    if not 1e-30 <= rate <= 1e30:
+        raise _IllegalError(f"the rate must be positive, from 1e-30 to 1e30 bit/s, not {quote(rate)}")
+    view.airtime(float(rate))  # It refuses a rate that the physical layer lacks.
     if choice.notes is not None and not isinstance(choice.notes, Mapping):
         raise _IllegalError(f"notes must be a dict, not {quote(choice.notes)}")
     coefficients = None if choice.coefficients is None else _legal_coefficients(choice.coefficients, packets)

@@ -46,11 +46,13 @@ class Source:
         self._name = recorder.trace.header.scheduler
         self._watchdog = Watchdog(self._name)
         self._asleep: simpy.Event | None = None
+        self._watching = False
         self._last_pending: set[int] = set()
         feedback.on_news = self.wake
 
     def wake(self, _: object = None) -> None:
         """Tell the source that something has changed."""
+        self._watch_if_in_doubt()
         if self._asleep is not None:
             self._clock.trigger(self._asleep, self._clock.now, Phase.DECISION)
             self._asleep = None
@@ -75,9 +77,26 @@ class Source:
                 continue
             self._send(choice)
             medium.source_waits(True)
+            self._watch_if_in_doubt()
             yield clock.at(medium.free_at, Phase.DECISION)
             if feedback.policy.size:  # Reports can only queue for the medium once the frame has passed.
                 yield clock.at(medium.last_arrival, Phase.DECISION)
+
+    def _watch_if_in_doubt(self) -> None:
+        if self._belief.in_doubt_until > self._clock.now and not self._watching:
+            self._watching = True
+            self._clock.process(self._watch_links())
+
+    def _watch_links(self) -> Generator[simpy.Event, Any, None]:
+        """A link may recover while the source is busy. A request missed then was passed over, not out of reach."""
+        clock, belief, medium = self._clock, self._belief, self._medium
+        while belief.never_in_reach and clock.now < medium.free_at:
+            if (change := medium.next_change()) >= min(belief.in_doubt_until, medium.free_at):
+                break
+            yield clock.at(change, Phase.RELEASE)
+            medium.refresh()
+            belief.pending()
+        self._watching = False
 
     def _more_is_due(self) -> bool:
         upcoming = self._clock.peek()

@@ -1,6 +1,7 @@
 """A scenario: everything about a run except the scheduler and the seed."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
@@ -22,7 +23,7 @@ from scenarios.spec.random_family import RandomFamily
 from scenarios.spec.stream import Stream
 from scenarios.traffic import cast_of
 from schedulers.registry import SchedulerLike
-from simcore import InputError, Result, units
+from simcore import InputError, InputWarning, Result, units
 from simcore.errors import suggest
 from simcore.files.output import PathLike
 from simcore.files.text import MAX_FILE_BYTES, read_bytes
@@ -113,6 +114,8 @@ class Scenario(Table):
         _check_unique("destinations", [destination.name for destination in self.destinations])
         _check_unique("packets", list(self.packets or ()))
         _check_unique("streams", self._stream_names)
+        if self.channel.loss and self.destinations and all(destination.loss for destination in self.destinations):
+            warnings.warn("channel: loss has no effect, as each destination has its own", InputWarning, stacklevel=2)
         self._check_packets()
         self._check_streams()
         return self

@@ -129,6 +129,7 @@ class Simulation:
         link = link if isinstance(link, Link) else FixedLink(quantity("link", link, units.RATE))
         self._intervene(destination)
         self._medium.set_link(destination, link)
+        self._belief.pending()  # Whatever the new link could meet is no longer out of reach.
         self._source.wake()
 
     def step(self) -> bool:

@@ -31,7 +31,7 @@ class ILP(Planner):
 
     def plan(self, view: View) -> Plan:
         requests = sorted(view.pending, key=view.time_left)
-        horizon = _HORIZON if not self._is_replanning(view) else _REPLANNING_HORIZON
+        horizon = _REPLANNING_HORIZON if self._is_replanning(view) else _HORIZON
         frames, solution = _solve(view, requests[:horizon], self.budget)
         whole = len(requests) <= horizon
         benefits = [request.benefit for request in requests]
@@ -44,13 +44,18 @@ def _solve(view: View, requests: Sequence[Request], nodes: int) -> tuple[list[li
     cost = [view.airtime(view.max_rate[request.destination]) + view.gap for request in requests]
     limit = [view.time_left(request) + view.gap for request in requests]
     unit = min(cost)
+    token = 1e-9 * (max(request.benefit for request in requests) or 1)  # So that a worthless request is served too.
     adjacent = set(edges(view, requests))
     program = Program()
     place: dict[int, tuple[int, int]] = {}
     slots_of: list[dict[int, float]] = [{} for _ in requests]
     elapsed: dict[int, float] = {}
     for h in range(len(requests)):
-        x = {v: program.variable(requests[v].benefit) for v in range(h, len(requests)) if v == h or (h, v) in adjacent}
+        x = {
+            v: program.variable(requests[v].benefit or token)
+            for v in range(h, len(requests))
+            if v == h or (h, v) in adjacent
+        }
         duration = program.variable(whole=False, most=math.inf)
         at_destination = defaultdict(list)
         for v, variable in x.items():

@@ -3,7 +3,7 @@
 from operator import attrgetter
 
 from schedulers.dsf import DSF
-from schedulers.planning.forecast import Forecast, Step, benefit_of, step_for
+from schedulers.planning.forecast import Forecast, Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
 from schedulers.planning.search import WORD, ScheduleSearch
 from schedulers.rsnc import RSNC
@@ -13,9 +13,12 @@ from simcore.options import quantity
 from simcore.units import NUMBER
 
 HORIZON = 1500
-_REPLANNING_HORIZON = 128
 _WORK = 100_000_000
-_REPLANNING_WORK = 1_000_000
+_OVERRUN = 100
+# A run that needs more plans than this is likely to need one for every frame, so they have to be cheap.
+_THOROUGH_PLANS = 16
+_CHEAP_HORIZON = 128
+_CHEAP_WORK = 1_000_000
 
 
 def best_greedy(view: View) -> list[Step]:
@@ -23,16 +26,21 @@ def best_greedy(view: View) -> list[Step]:
     return max((Forecast(view).follow(rule()) for rule in (RSNC, DSF, SIN1)), key=benefit_of)
 
 
-def look_ahead(view: View, effort: float, *, cheaply: bool) -> list[Step]:
-    """A good schedule for the most urgent requests. Unless made ``cheaply``, no greedy scheduler beats it."""
-    horizon, work = (_REPLANNING_HORIZON, _REPLANNING_WORK) if cheaply else (HORIZON, _WORK)
-    steps = [] if cheaply else best_greedy(view)
-    urgent = sorted(view.pending, key=attrgetter("deadline"))[:horizon]
+def look_ahead(view: View, effort: float, earlier_plans: int) -> list[Step]:
+    """A greedy schedule, or a better one for the most urgent requests if the beam finds it."""
+    thorough = earlier_plans < _THOROUGH_PLANS
+    if not thorough and len(view.pending) > _CHEAP_HORIZON:
+        transmission = RSNC().choose(view)
+        return [Step(transmission, Forecast(view).send(transmission))]
+    steps = Forecast(view).follow(RSNC()) if earlier_plans else best_greedy(view)
+    if sum(len(step.requests) for step in steps) == len(view.pending):
+        return steps
+    urgent = sorted(view.pending, key=attrgetter("deadline"))[:HORIZON]
     search = ScheduleSearch(view, urgent)
-    width = search.width_for(int(work * min(effort, 1e9)))
-    found = search.run(benefit_of(steps), width, 2**62, selective=len(urgent) > WORD)
-    # The search sees no gain in requests without benefit, but they are served too.
-    return found.steps or steps or [step_for(view, urgent[:1])]
+    work = _WORK // (earlier_plans + 1) if thorough else _CHEAP_WORK
+    width = search.width_for(int(work * min(effort, 1e6)))
+    limit = int(_OVERRUN * work * min(max(effort, 1), 1e6))
+    return search.run(benefit_of(steps), width, limit, selective=len(urgent) > WORD).steps or steps
 
 
 class Lookahead(Planner):
@@ -47,4 +55,4 @@ class Lookahead(Planner):
         self.effort = quantity("effort", effort, NUMBER)
 
     def plan(self, view: View) -> Plan:
-        return Plan(look_ahead(view, self.effort, cheaply=self._is_replanning(view)))
+        return Plan(look_ahead(view, self.effort, self._plans))

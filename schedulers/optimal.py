@@ -28,7 +28,7 @@ class Optimal(Planner):
         steps: list[Step] = []
         proven = False
         if requests > WORD or replanning:
-            steps = look_ahead(view, min(1.0, self.budget / 1e9), cheaply=replanning)
+            steps = look_ahead(view, min(1.0, self.budget / 1e9), self._plans)
             proven = benefit_of(steps) >= bound * (1 - 1e-12)
         if not proven and requests <= (_MOST_WHEN_REPLANNING if replanning else HORIZON):
             search = ScheduleSearch(view, view.pending)

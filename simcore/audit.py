@@ -4,12 +4,13 @@ The audit replays the frames and receptions with plain sets. It shares nothing w
 the deadline rule and the field's multiplication table.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from simcore.deadlines import on_time
 from simcore.gf256 import products
-from simcore.trace.events import Decode, Frame, Outcome, Reception, Release, Report
+from simcore.trace.events import Decode, Frame, Link, Outcome, Reception, Release, Report
 from simcore.trace.trace import Trace
 
 _HEARD = ("decoded", "redundant", "undecodable", "stored")
@@ -26,9 +27,10 @@ def _overlaps(trace: Trace) -> Iterator[str]:
     uses = [(frame.start, frame.end, f"frame {frame.index}") for frame in trace.of(Frame)]
     uses += [(r.time, r.end, f"a report of {r.destination}") for r in trace.of(Report) if r.end != r.time]
     free_at, holder = 0.0, "the start of the run"
+    for frame in trace.of(Frame):
+        if frame.rate <= 0 or not on_time(frame.start + trace.header.packet_size / frame.rate, frame.end):
+            yield f"overlap: frame {frame.index} ends at {frame.end!r} s, before its bits can have been sent"
     for start, end, name in sorted(uses):
-        if end < start:
-            yield f"overlap: {name} ends at {end!r} s, before it starts"
         if not on_time(free_at, start):
             yield f"overlap: {name} starts at {start!r} s, but {holder} holds the medium until {free_at!r} s"
         if end + trace.header.gap > free_at:
@@ -46,6 +48,8 @@ class _Replay:
         self._holds = {name: set(packets) for name, packets in trace.header.has.items()}
         self._wanted: dict[tuple[str, str], Release] = {}
         self._heard: dict[tuple[str, int], float] = {}
+        self._limits: dict[str, float] = {}
+        self._too_fast: set[tuple[str, int]] = set()
         self._latest: dict[str, float] = {}
         self._combinations: dict[str, _Span] = defaultdict(_Span)
         self._owed: dict[tuple[str, str], int] = {}
@@ -55,6 +59,9 @@ class _Replay:
             if isinstance(event, Frame):
                 if self._frames.setdefault(event.index, event) is not event:
                     yield f"overlap: there are two frames with the number {event.index}"
+                self._too_fast.update((name, event.index) for name, limit in self._limits.items() if event.rate > limit)
+            elif isinstance(event, Link):
+                self._limits[event.destination] = event.max_rate if event.hard_limit else math.inf
             elif isinstance(event, Release):
                 if event.packet in self._holds[event.destination]:
                     self.arrival[event.request] = (event.time, None)
@@ -73,6 +80,8 @@ class _Replay:
         if frame is None or not on_time(frame.end, reception.time):
             yield f"impossible reception: frame {reception.frame} reaches {name} before it is sent"
         elif reception.fate in _HEARD:
+            if (name, frame.index) in self._too_fast:
+                yield f"impossible reception: frame {frame.index} is too fast for the link to {name}"
             self._heard[name, frame.index] = self._latest[name] = reception.time
             lacking = set(frame.packets) - self._holds[name]
             if frame.coefficients:
@@ -114,8 +123,9 @@ class _Replay:
             return None if self._combinations[name].fixes(decode.packet) else "its equations do not determine it"
         if decode.packet not in frame.packets:
             return "the frame does not carry it"
-        lacking = set(frame.packets) - holds - {decode.packet}
-        return f"it also lacks {min(lacking)}" if lacking else None
+        if lacking := set(frame.packets) - holds - {decode.packet}:
+            return f"it also lacks {min(lacking)}"
+        return None if {decode.packet, *decode.used} == set(frame.packets) else "it must use all the other packets"
 
 
 class _Span:
@@ -147,6 +157,8 @@ def _outcomes(trace: Trace, replay: _Replay) -> Iterator[str]:
     releases = {release.request: release for release in trace.of(Release)}
     outcomes = trace.of(Outcome)
     counts = Counter(outcome.request for outcome in outcomes)
+    if len(releases) < len(trace.of(Release)):
+        yield "not exactly one outcome: two requests have the same number"
     for release in releases.values():
         if counts[release.request] != 1:
             yield f"not exactly one outcome: {_name(release)} has {counts[release.request]}"

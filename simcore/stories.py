@@ -3,13 +3,13 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 from simcore.deadlines import on_time
 from simcore.errors import InputError, suggest
 from simcore.names import abridge, count
-from simcore.trace.events import Decode, Frame, Link, Outcome, Reception, Release, Timeout
+from simcore.trace.events import Decision, Decode, Frame, Link, Outcome, Reception, Release, Report, Timeout
 from simcore.trace.trace import Trace
 from simcore.units import format_rate, format_time
 
@@ -60,6 +60,14 @@ class Narrator:
         self._receptions = {(event.frame, event.destination): event for event in trace.of(Reception)}
         self._decodes = {(event.frame, event.destination, event.packet): event for event in trace.of(Decode)}
         self._timeouts = {(event.frame, event.destination, event.packet): event for event in trace.of(Timeout)}
+        self._gap = trace.header.gap
+        self._reports = [report for report in trace.of(Report) if report.end > report.time]
+        self._decisions = trace.of(Decision)
+        self._pending: dict[int, list[tuple[int, bool]]] = defaultdict(list)
+        for position, decision in enumerate(self._decisions):
+            for requests, pending in ((decision.entered, True), (decision.left, False)):
+                for request in requests:
+                    self._pending[request].append((position, pending))
         self._links: dict[str, list[Link]] = defaultdict(list)
         for link in trace.of(Link):
             self._links[link.destination].append(link)
@@ -118,7 +126,7 @@ class Narrator:
 
     def _link_state(self, name: str, time: float) -> str:
         link = self._link(name, time)
-        return f"carried at most {format_rate(link.max_rate)}" if link and link.max_rate else "was down"
+        return f"carried at most {format_rate(link.max_rate)}" if link and link.max_rate else "carried no rate at all"
 
     def _verdict(self, request: Release, outcome: Outcome, carrying: list[Frame]) -> str:
         if outcome.arrival is None:
@@ -149,8 +157,10 @@ class Narrator:
 
     def _too_slow(self, request: Release) -> str:
         link = self._link(request.destination, request.time)
+        if _deadline(request) < request.time:
+            return "its deadline had passed before its release. Deadlines are absolute times."
         if link is None or link.airtime is None:
-            return "the link was too slow from the start. It was down, and did not recover in time."
+            return f"the link was too slow from the start. No rate reached {request.destination} in time."
         return (
             f"the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
             f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}."
@@ -177,7 +187,33 @@ class Narrator:
         link = self._link(request.destination, deadline)
         if link is not None and link.time > request.time:
             text += f"; from {format_time(link.time)} on the link {self._link_state(request.destination, deadline)}"
+        elif obstacle := self._obstacle(request, since, last_start, first):
+            text += f"; {obstacle}"
         return f"{'After that' if tried else 'While there was time'}, {text}."
+
+    def _obstacle(self, request: Release, since: float, until: float, next_frame: int) -> str | None:
+        """What kept the request from the scheduler between two times, if anything did."""
+        first, stop = _window(self._decisions, since, until)
+        changes = self._pending[request.request]
+        if first < stop:
+            was_pending = next((pending for at, pending in reversed(changes) if at <= first), False)
+            if was_pending or any(pending and first < at < stop for at, pending in changes):
+                return None
+        else:
+            if any(frame.start < since for frame in self._frames[next_frame : next_frame + 1]):
+                return None
+            if next_frame and self._frames[next_frame - 1].end + self._gap > until:
+                return "the pause after the previous frame was not over"
+            begun = _window(self._reports, since, until)[1]
+            if begun and self._reports[begun - 1].end + self._gap > until:
+                return "reports held the medium"
+        return f"it believed that {request.destination} had it, and no report said otherwise in time"
+
+
+def _window(events: Sequence[Decision | Report], since: float, until: float) -> tuple[int, int]:
+    """The range of positions of the events between two times."""
+    first = bisect_left(events, True, key=lambda event: on_time(since, event.time))
+    return first, bisect_left(events, True, key=lambda event: not on_time(event.time, until))
 
 
 def _deadline(request: Release) -> float:

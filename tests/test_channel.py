@@ -141,6 +141,14 @@ def test_a_request_becomes_pending_again_when_its_link_recovers(tmp_path):
     assert outcomes(result)[0] == ("d1", "a", "missed", "link_too_slow")
 
 
+@pytest.mark.parametrize("release", [0, 0.5])
+def test_a_link_that_recovers_while_the_source_is_busy_is_not_blamed(release, tmp_path):
+    trace = {"file": write(tmp_path / "link", "0 0\n1 1000\n"), "unit": "b/s"}
+    want = {"packet": "a", "deadline": 10, "release": release}
+    result = cell({"rate_trace": trace, "wants": [want]}, {"max_rate": 50, "wants": ["b"]}).run()
+    assert ("d1", "a", "missed", "passed_over") in outcomes(result)
+
+
 def test_a_destination_is_served_the_moment_it_drives_into_range(tmp_path):
     script = write(tmp_path / "move", '$node_(0) set X_ 500\n$ns_ at 10 "$node_(0) setdest 0 0 20"')
     snr_at_100_m = 16.0206 - 106.6777 - pathloss.noise_dbm(20e6, 7)

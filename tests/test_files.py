@@ -16,7 +16,7 @@ from scenarios import Destination, Scenario, Want, load, load_study
 from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
 from scenarios.readers.mobility import parse_mobility
 from scenarios.readers.video import VideoOptions, parse_video
-from simcore import InputError, OutputError, Trace, units
+from simcore import InputError, InputWarning, OutputError, Trace, units
 from simcore.files.output import replacing
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.InputWarning")
@@ -280,6 +280,27 @@ def test_limits_are_met_before_memory_is(text, tmp_path):
 
     done = xorcast("run", write(tmp_path / "s.toml", f"packet_size = 8\n{text}"), status=2, preexec_fn=cap)
     assert "limit of" in done.stderr
+
+
+def test_no_input_is_overwritten(tmp_path):
+    files = {"link.csv": "time,kbps\n0,1\n", "mine.py": "from schedulers import EDF", "results.csv": "precious"}
+    for name, text in files.items():
+        write(tmp_path / name, text)
+    cell({"rate_trace": tmp_path / "link.csv"}).save(tmp_path / "s.json")
+    for option, name in (("--csv", "link.csv"), ("--trace", "mine.py"), ("--timeline", "s.json")):
+        assert (
+            "overwritten" in xorcast("run", "s.json", "-s", "mine.py:EDF", option, name, cwd=tmp_path, status=2).stderr
+        )
+    write(tmp_path / "study.toml", 'scenario = "s.json"\nschedulers = ["edf"]')
+    assert "use another folder" in xorcast("sweep", "study.toml", "--out", ".", cwd=tmp_path, status=2).stderr
+    assert {name: (tmp_path / name).read_text() for name in files} == files
+
+
+def test_likely_slips_get_a_warning(tmp_path):
+    with pytest.warns(InputWarning, match="'P2' and 'p2'"):
+        load(write(tmp_path / "s.csv", CSV.replace("5500,p2", "5500,P2")), packet_size=1)
+    with pytest.warns(InputWarning, match="deadline has no effect"):
+        CLEAN.replace({"destinations.*.deadline": 1})
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

@@ -110,7 +110,7 @@ class TooFast(Scheduler):
         return Transmission({view.pending[0].packet}, self.rate)
 
 
-@pytest.mark.parametrize(("rate", "deadline"), [(2000, None), (1e200, 10)])
+@pytest.mark.parametrize(("rate", "deadline"), [(2000, None), (1e30, 10)])
 def test_sending_for_ever_is_an_error(rate, deadline):
     with pytest.raises(PluginError, match=r"scheduler TooFast at t = .* no progress"):
         cell({"wants": ["a"], "deadline": deadline}).run(TooFast(rate), detail="summary")

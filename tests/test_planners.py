@@ -136,6 +136,11 @@ def test_pairwise_is_algorithm_3(seed, deadline):
     assert scenario.run("pairwise", seed=seed).planned_benefit == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("name", ["rsnc", "dsf", "ilp", "optimal", "lookahead", *PAIRWISE])
+def test_a_request_without_benefit_is_still_served(name):
+    assert cell({"wants": ["a", {"packet": "b", "benefit": 0}]}).run(name).miss_ratio == 0
+
+
 def test_pairwise_counterexample():
     assert load(CASES / "pairwise-counterexample.json").run("pairwise").benefit == 1.02
 

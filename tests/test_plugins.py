@@ -97,7 +97,7 @@ def test_bad_specs(spec, message):
         (Transmission(set(), 1), "empty"),
         (Transmission("p1", 1), "set of packet names"),
         (Transmission(["p1", "p1"], 1), "twice"),
-        *((Transmission({"p1"}, rate), "positive and finite") for rate in (0, -1, math.nan, math.inf, 5e-324)),
+        *((Transmission({"p1"}, rate), "must be positive") for rate in (0, -1, math.nan, math.inf, 5e-324)),
         (Transmission({"p1"}, "fast"), "must be a number"),
         (Transmission({"p1"}, 1, {"p1": 0}), "from 1 to 255"),
         (Transmission({"p1"}, 1, {"p2": 1}), "one entry for each"),
@@ -188,8 +188,18 @@ def test_link_loss_and_report_plugins():
     scenario = cell({"link": Tunnel(), "loss": First(), "wants": ["a"]}, reports=Sluggish())
     assert frames(scenario.run()) == frames(scenario.run()) == [(5, "a"), (7.5, "a")]
     Tunnel.max_rate = lambda self, now: math.nan
-    with pytest.raises(PluginError, match=r"link Tunnel to d1 at t = 0 s: .* returned nan"):
+    with pytest.raises(PluginError, match=r"for d1 at t = 0 s returned nan"):
         scenario.run()
+
+
+@pytest.mark.parametrize("answer", [None, 0.1])
+def test_a_loss_model_must_say_yes_or_no(answer):
+    class Vague(LossModel):
+        def erases(self, now, rng):
+            return answer
+
+    with pytest.raises(PluginError, match=r"Vague\.erases for d1 at t = 0 s returned .*, not True or False"):
+        cell({"wants": ["a"], "loss": Vague()}).run()
 
 
 def unseeded(view):

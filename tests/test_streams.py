@@ -163,6 +163,9 @@ def test_sequence_number_logs(name, received, data):
         (log, "time,rate (kb/s)\n1,5\n0,5\n", "line 3: time runs backwards"),
         (log, "time,rate (kb/s)\n1,-5\n", "line 2: rate: must not be negative"),
         (log, "time,mbps\n01/02/2020 23:59:59,1\n02/02/2020 00:00:00,1\n", "day first or month first"),
+        (log, "time (s),rate (kb/s)\n0,1,5\n", "line 2: more cells than the header"),
+        (video, "time (s),type,size (bytes)\n0,I,12,500\n", "line 2: more cells than the header"),
+        (lambda path: log(path, snr=True), "time,snr (linear)\n0,10\n", "unknown unit 'linear'"),
         (log, "5\n3\n", "Mahimahi"),
     ],
 )

@@ -56,6 +56,10 @@ def tampered(result, kind, position, **changes):
     [
         (events.Frame, 1, {"start": 1.999999}, "overlap"),
         (events.Report, 0, {"time": 1.0}, "overlap"),
+        (events.Frame, 1, {"end": 4.0}, "overlap"),
+        (events.Frame, 1, {"end": 4.0, "rate": 5000.0}, "impossible reception"),
+        (events.Decode, 1, {"used": ()}, "impossible decode"),
+        (events.Release, 0, {"copies": 2}, "not exactly one outcome"),
         (events.Frame, 1, {"end": 9.0}, "impossible reception"),
         (events.Frame, 0, {"packets": ("p1", "p9")}, "impossible decode"),
         (events.Reception, 0, {"fate": "erased"}, "impossible decode"),
@@ -140,13 +144,35 @@ def test_a_trace_of_format_1_opens():
         ),
         ({"has": ["c"]}, ["a+b+c"], ["could not decode it, for lack of b.", "undecodable"]),
         ({}, [("a", 250)], ["Late by 1 s", "at too low a rate"]),
-        ({}, ["b", "c", "b", "a"], ["Late by 1 s", "frame 2 (b) instead"]),
+        (
+            {"wants": ["a", {"packet": "z", "deadline": 9}]},
+            ["b", "c", "b", "a"],
+            ["Late by 1 s", "frame 2 (b) instead"],
+        ),
         ({"has": ["b"]}, ["a+b"], ["d1 wanted a from 0 s, by 3 s", "decoded a using b", "2 s to spare"]),
     ],
 )
 def test_stories(destination, script, words):
     story = cell({"wants": ["a"], "deadline": 3, **destination}, {"has": ["b", "c"]}).run(Script(*script)).explain("a")
     assert all(word in story for word in words), story
+
+
+@pytest.mark.parametrize(
+    ("want", "keys", "words"),
+    [
+        ({"release": 2, "deadline": 4}, {"channel.gap": 5}, "the pause after the previous frame"),
+        ({"release": 2, "deadline": 9}, {"reports": {"mode": "ack", "size": 9000}}, "reports held the medium"),
+        (
+            {"deadline": 4},
+            {"reports": {"mode": "ack", "delay": 5}, "channel.loss": recorded(1)},
+            "believed that d1 had it",
+        ),
+        ({"release": 5, "deadline": 2}, {}, "before its release"),
+    ],
+)
+def test_stories_do_not_blame_the_scheduler_for_what_it_could_not_do(want, keys, words):
+    scenario = cell({"wants": [{"packet": "a", **want}, {"packet": "b", "benefit": 0.1}]}).replace(keys)
+    assert words in scenario.run("edf").explain("a")
 
 
 def test_explain_on_the_command_line(tmp_path):

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -28,9 +29,10 @@ Jobs = Annotated[
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
 
 
-def check_distinct(*paths: Path | None) -> None:
-    """Refuse an output that would replace the input, or another output."""
-    given = [path for path in paths if path is not None]
-    for position, path in enumerate(given):
-        if any(path.resolve() == earlier.resolve() for earlier in given[:position]):
-            raise InputError(f"{path}: is named twice, so it would be overwritten; choose another name")
+def check_outputs(*outputs: Path | None, inputs: Iterable[Path] = ()) -> None:
+    """Refuse an output that would replace an input, or another output."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path}: is an input or another output, and would be overwritten; choose another name")
+        taken.add(path.resolve())

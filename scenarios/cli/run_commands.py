@@ -10,10 +10,11 @@ from typing import Annotated
 from typer import Option
 
 from scenarios import Scenario, load, settings
-from scenarios.cli.options import SPEC_HELP, Json, SaveTrace, ScenarioFile, Seed, Settings, Timeline, check_distinct
+from scenarios.cli.options import SPEC_HELP, Json, SaveTrace, ScenarioFile, Seed, Settings, Timeline, check_outputs
 from scenarios.cli.tables import note, print_comparison, print_result
 from schedulers.registry import create
 from simcore import InputError, Result
+from simcore.files.text import noting_reads
 from simcore.names import count
 from simcore.timeline import check_format
 
@@ -49,7 +50,7 @@ def run(
 ) -> None:
     """Run one scenario under one scheduler."""
     with redirect_stdout(sys.stderr):  # What a plugin prints must not mix with the results.
-        scenario = _load(file, changes, timeline, trace, csv)
+        scenario = _load(file, changes, [scheduler], timeline, trace, csv)
         if deliver and scenario.payload is None:
             raise InputError(f"{file}: --deliver needs a scenario with a payload")
         result = scenario.run(scheduler, seed=seed, detail="full" if trace or timeline else "summary", trace=trace)
@@ -84,10 +85,8 @@ def compare(
 ) -> None:
     """Run the same scenario and seed under several schedulers."""
     with redirect_stdout(sys.stderr):
-        scenario = _load(file, changes, timeline)
         specs = schedulers or ["rsnc", "dsf", "sin1"]
-        for spec in specs:  # A slip in the last one should not wait for the runs of the others.
-            create(spec)
+        scenario = _load(file, changes, specs, timeline)
         results = [scenario.run(spec, seed=seed, detail="full" if timeline else "summary") for spec in specs]
     if timeline:
         results[0].timeline(timeline, *results[1:])
@@ -101,11 +100,18 @@ def compare(
         print_comparison(results, shares)
 
 
-def _load(file: Path, changes: list[str] | None, timeline: Path | None, *outputs: Path | None) -> Scenario:
+def _load(
+    file: Path, changes: list[str] | None, specs: list[str], timeline: Path | None, *outputs: Path | None
+) -> Scenario:
+    """The scenario, once all that can be refused before the first run has been checked."""
     if timeline:
         check_format(timeline)
-    check_distinct(file, timeline, *outputs)
-    return load(file, dict(map(settings.parse, changes or ())))
+    with noting_reads() as inputs:
+        scenario = load(file, dict(map(settings.parse, changes or ())))
+        for spec in specs:
+            create(spec)
+    check_outputs(timeline, *outputs, inputs=inputs)
+    return scenario
 
 
 def _shares(results: Sequence[Result]) -> list[float | None]:

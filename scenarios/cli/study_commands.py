@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 import scenarios
-from scenarios.cli.options import Cluster, Jobs, Json, Out, SaveTrace, Timeline, check_distinct
+from scenarios.cli.options import Cluster, Jobs, Json, Out, SaveTrace, Timeline, check_outputs
 from scenarios.cli.run_commands import present
 from scenarios.cli.tables import note, print_table
 from simcore import InputError
@@ -82,7 +82,7 @@ def rerun(
     """Run one row of a study again, with a full trace."""
     from scenarios.studies.rerun import run_row
 
-    check_distinct(trace, timeline)
+    check_outputs(trace, timeline)
     if timeline:
         check_format(timeline)
     with redirect_stdout(sys.stderr):

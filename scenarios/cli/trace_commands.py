@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from scenarios.cli.options import TraceFile, check_distinct
+from scenarios.cli.options import TraceFile, check_outputs
 from simcore import Result, Trace
 from simcore.names import count
 from simcore.timeline import FIGURE_FORMATS, check_format, save_timeline
@@ -28,8 +28,7 @@ def timeline(
 ) -> None:
     """Draw the timeline of a trace."""
     check_format(out)
-    for trace in traces:
-        check_distinct(trace, out)
+    check_outputs(out, inputs=traces)
     save_timeline([Trace.load(trace) for trace in traces], out)
 
 

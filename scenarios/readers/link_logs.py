@@ -59,7 +59,7 @@ def parse_link_log(text: str, path: Path, options: LogOptions, *, snr: bool) -> 
     else:
         time, value = sheet.column(*time_names) or 0, _value_column(sheet, options, snr)
         sheet.settle_decimal_mark((time, value))
-    unit = options.unit or ("" if snr else _rate_unit(sheet, value))
+    unit = options.unit or (_snr_unit(sheet, value) if snr else _rate_unit(sheet, value))
     samples: dict[float, float] = {}
     latest = -math.inf
     for row, moment in zip(sheet.rows, _times(sheet, time, options), strict=True):
@@ -87,6 +87,11 @@ def _value_column(sheet: Sheet, options: LogOptions, snr: bool) -> int:
         what = "SNR" if snr else "rate"
         raise InputError(f"{sheet.path}: set column to the one with the {what}; {suggest('', names)}")
     return found[0]
+
+
+def _snr_unit(sheet: Sheet, column: int) -> str:
+    unit = sheet.headings[column].unit if sheet.headings else ""
+    return "" if unit.lower() == "db" else unit
 
 
 def _rate_unit(sheet: Sheet, column: int) -> str:

@@ -31,8 +31,6 @@ def read_requests(path: Path) -> dict[str, Any]:
     destinations: dict[str, dict[str, Any]] = {}
     lines: dict[tuple[str, str], Row] = {}
     for row in sheet.rows:
-        if any(row.cells[len(sheet.headings) :]):
-            raise sheet.error(row, f"more cells than the header has; put quotes around a cell with {sheet.delimiter!r}")
         name = _name(sheet, row, "destination", row.cell(columns["destination"]))
         numbers = {
             key: sheet.number(row, columns[key], dimension, sheet.headings[columns[key]].unit)
@@ -53,9 +51,18 @@ def read_requests(path: Path) -> dict[str, Any]:
             raise sheet.error(row, f"{name} both holds and wants {packet!r}")
         if "max_rate" not in destinations[name]:
             raise sheet.error(row, f"max_rate: no row of {name} gives one")
+    _warn_of_lookalikes(path, packets, {packet for entry in destinations.values() for packet in entry.get("has", ())})
     if not destinations:
         raise InputError(f"{path}: there are no rows below the header")
     return {"destinations": [{**entry, "has": list(entry.get("has", ()))} for entry in destinations.values()]}
+
+
+def _warn_of_lookalikes(path: Path, wanted: set[str], held: set[str]) -> None:
+    """Spreadsheets turn p2 into P2, and 2 into 2.0."""
+    spellings: dict[str, str] = {}
+    for name in sorted(wanted | held):
+        if (other := spellings.setdefault(name.casefold().removesuffix(".0"), name)) != name:
+            warnings.warn(f"{path}: {other!r} and {name!r} are taken as two packets", InputWarning, stacklevel=2)
 
 
 def _columns(sheet: Sheet) -> dict[str, int]:

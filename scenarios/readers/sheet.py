@@ -105,7 +105,12 @@ def named_sheet(text: str, path: Path, is_header: Callable[[list[Heading]], bool
                 rows = _rows("\n".join([*body, rest]), delimiter, number, path)
                 if line.lstrip().startswith("#"):
                     rows = [row for row in rows if not row.cells[0].startswith("#")]
-                return Sheet(path, delimiter, headings, rows)
+                sheet = Sheet(path, delimiter, headings, rows)
+                for row in rows:
+                    if any(row.cells[len(headings) :]):
+                        hint = f"put quotes around a cell that holds {delimiter!r}"
+                        raise sheet.error(row, f"more cells than the header has; {hint}")
+                return sheet
     return None
 
 

@@ -1,6 +1,7 @@
 """Video frame traces: ffprobe, EvalVid, TU Berlin, ASU, and any table with named columns."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 from scenarios.readers.document import parse_document
 from scenarios.readers.sheet import Heading, Row, Sheet, is_number, named_sheet, plain_sheet
-from simcore import InputError
+from simcore import InputError, InputWarning
 from simcore.errors import quote
 from simcore.units import SIZE, TIME, Dimension
 
@@ -19,7 +20,7 @@ _FLAGS = re.compile(r"[K_][D_][C_]?")
 _SIGNED_TIME = Dimension(TIME.name, TIME.example, TIME.units, signed=True)
 _TIME_NAMES = ("time", "pts_time", "timestamp", "time_s", "time_ms")
 _SIZE_NAMES = ("size", "pkt_size", "frame_size", "bytes", "bits", "size_bytes", "size_bits", "length")
-_TYPE_NAMES = ("type", "pict_type", "frame_type", "flags")
+_TYPE_NAMES = ("type", "pict_type", "picture_type", "frame_type", "flags")
 _IMPLIED_UNITS = {"pts_time": "s", "time_s": "s", "time_ms": "ms", "pkt_size": "B"} | {
     prefix + unit: unit for prefix in ("", "size_") for unit in ("bits", "bytes")
 }
@@ -79,6 +80,9 @@ def parse_video(text: str, path: Path, options: VideoOptions) -> tuple[VideoFram
         raise InputError(f"{path}: the file does not say {', nor '.join(missing)}")
     if not sheet.rows:
         raise InputError(f"{path}: there are no video frames in it")
+    if layout.type is None and not options.gop:
+        message = f"{path}: has no column type, so no frame depends on another; set gop to confirm or change that"
+        warnings.warn(message, InputWarning, stacklevel=2)
     frames: list[VideoFrame] = []
     latest = -float("inf")
     for index, row in enumerate(sheet.rows):

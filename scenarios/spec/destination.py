@@ -1,6 +1,7 @@
 """A ``[[destinations]]`` table: what one receiver holds, what it wants, and how it is linked."""
 
 import math
+import warnings
 from collections import Counter
 from typing import Annotated, Any, Self
 
@@ -11,7 +12,7 @@ from channel.series import Series
 from scenarios.fields import Deadline, Decibels, Distance, Name, Names, Number, Position, Rate, Table, Time, shorthand
 from scenarios.spec.plugin_fields import LinkPlugin, Loss
 from scenarios.spec.recordings import LinkTrace, Mobility
-from simcore import InputError
+from simcore import InputError, InputWarning
 from simcore.errors import quote
 
 LINK_KEYS = ("max_rate", "distance", "position", "snr_db", "rate_trace", "snr_trace", "mobility", "link")
@@ -67,6 +68,9 @@ class Destination(Table):
                 raise InputError(f"{key}: the packet {Counter(packets).most_common(1)[0][0]!r} is listed twice")
         if both := set(self.has).intersection(wanted):
             raise InputError(f"the packet {min(both)!r} is both held (has) and wanted (wants)")
+        for key in sorted(self.model_fields_set & {"deadline", "benefit"}):
+            if self._listed_wants and all(getattr(want, key) is not None for want in self.wants):
+                warnings.warn(f"{self.name}: {key} has no effect, as each want has its own", InputWarning, stacklevel=2)
         try:
             if trace := self.rate_trace or self.snr_trace:
                 self._recording = trace.read(snr=self.snr_trace is not None)

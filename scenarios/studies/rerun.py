@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from scenarios.simulation import Simulation
 from scenarios.studies.fingerprint import Fingerprint
 from scenarios.studies.store import open_store
 from schedulers.registry import SCHEDULERS
-from simcore import InputError, Result, Scheduler, XorcastError
+from simcore import InputError, InputWarning, Result, Scheduler, XorcastError
 from simcore.options import whole_number
 from simcore.plugins import describe
 
@@ -26,7 +27,13 @@ def run_row(folder: Path, number: int, trace: Path | None) -> Result:
         scenario_definition, scheduler_definition = (store.definition(row.scenario), store.definition(row.scheduler))
     scenario = _scenario(folder, row.scenario, *scenario_definition)
     scheduler = _scheduler(folder, row.scheduler, *scheduler_definition)
-    return Simulation(scenario, scheduler, seed=row.seed, trace=trace, name=row.label).run()
+    result = Simulation(scenario, scheduler, seed=row.seed, trace=trace, name=row.label).run()
+    for name, value in result.summary().items():
+        if record.figures.get(name, value) != value:
+            message = f"row {number}: {name} is now {value}, but the study stored {record.figures[name]}"
+            warnings.warn(f"{message}; a plugin, what it reads, or xorcast has changed", InputWarning, stacklevel=2)
+            break
+    return result
 
 
 def _scenario(folder: Path, fingerprint: str, description: str | None, pickled: bytes | None) -> Scenario:

@@ -67,6 +67,8 @@ def open_store(folder: Path, *, write: bool) -> Iterator["Store"]:
     """Only one writer at a time gets a folder. The system lifts the lock when that process ends, however it does."""
     path = folder / DATABASE
     if write:
+        if (folder / "results.csv").exists() and not path.exists():
+            raise InputError(f"{folder}: has a results.csv but no {DATABASE}; use another folder, or move that file")
         make_folder(folder)
     elif not path.is_file():
         raise InputError(f"{folder}: not a study folder; it has no {DATABASE}")

@@ -52,6 +52,8 @@ class Study:
         for key, values in self.vary.items():
             if isinstance(values, str | Mapping) or not isinstance(values, Collection) or len(values) == 0:
                 raise InputError(f"vary: {key}: must be a list of values, not {quote(values)}")
+            if inner := [other for other in self.vary if other.startswith(key + ".")]:
+                raise InputError(f"vary: {inner[0]} lies inside {key}; vary only one of them")
         check_limit(points := math.prod(map(len, self.vary.values())), MAX_POINTS, "combinations of values")
         check_limit(points * self.samples * len(labelled(self)), MAX_RUNS, "runs")
         vary = {key: [v.tolist() if hasattr(v, "tolist") else v for v in values] for key, values in self.vary.items()}

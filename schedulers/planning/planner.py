@@ -26,6 +26,7 @@ class Planner(Scheduler):
     """Subclasses write ``plan``. A proof is claimed only for a first plan, made in the ideal model."""
 
     _proves = True
+    _plans = 0
     _first: Plan | None = None
 
     @abstractmethod
@@ -34,7 +35,7 @@ class Planner(Scheduler):
 
     def _is_replanning(self, view: View) -> bool:
         """Whether this plan is likely one of many, and so has to be cheap."""
-        return self._first is not None or not view.ideal
+        return self._plans > 0 or not view.ideal
 
     def choose(self, view: View) -> Transmission | None:
         if self._first is None or self._departs(view):
@@ -47,6 +48,7 @@ class Planner(Scheduler):
 
     def _adopt(self, view: View) -> None:
         self._plan = self.plan(view)
+        self._plans += 1
         if self._first is None:
             self._first = self._plan
             self._counted_on: set[Request] = set()
@@ -74,7 +76,8 @@ class Planner(Scheduler):
             if not set(requests).isdisjoint(view.pending):  # Else earlier frames served them in passing.
                 self._forecast.send(transmission)
                 notes, self._notes = self._notes, None
-                return msgspec.structs.replace(transmission, notes=notes, exact=self._plan.proven is not False)
+                exact = transmission.exact if self._plan.proven is None else self._plan.proven
+                return msgspec.structs.replace(transmission, notes=notes, exact=exact)
         return None
 
     def claim(self) -> Claim:

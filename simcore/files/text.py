@@ -3,6 +3,9 @@
 import codecs
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from simcore.errors import InputError, InputWarning
@@ -18,8 +21,23 @@ _MARKS = (
 )
 
 
+_noted: ContextVar[list[Path]] = ContextVar("noted")
+
+
+@contextmanager
+def noting_reads() -> Iterator[list[Path]]:
+    """Collects the files that are read inside the block, so that no output is written over one."""
+    paths: list[Path] = []
+    token = _noted.set(paths)
+    try:
+        yield paths
+    finally:
+        _noted.reset(token)
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file of at most ``limit`` bytes."""
+    _noted.get([]).append(path)
     too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
     content = bytearray()
     try:

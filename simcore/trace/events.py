@@ -14,6 +14,7 @@ Passage = Literal["heard", "out_of_range", "erased"]
 Fate = Literal["decoded", "redundant", "undecodable", "stored", "out_of_range", "erased"]
 Verdict = Literal["on_time", "late", "missed"]
 Reason = Literal["arrived_late", "link_too_slow", "passed_over", "out_of_range", "erased", "undecodable"]
+Seconds = Annotated[float, Meta(ge=-1e100, le=1e100)]
 Coefficient = Annotated[int, Meta(ge=1, le=255)]
 
 
@@ -40,18 +41,18 @@ class _Event(Struct, frozen=True, gc=False, omit_defaults=True, tag_field="event
 class Release(_Event, frozen=True):
     """A destination starts to want a packet."""
 
-    time: float
+    time: Seconds
     request: int
     destination: str
     packet: str
-    deadline: float | None
+    deadline: Seconds | None
     benefit: float
 
 
 class Picture(_Event, frozen=True):
     """A video frame, with the packets that hold it and the earlier or later pictures that it needs."""
 
-    time: float
+    time: Seconds
     stream: str
     index: int
     type: str
@@ -63,11 +64,13 @@ class Picture(_Event, frozen=True):
 class Link(_Event, frozen=True):
     """The source sees a link's first or changed maximum rate. ``airtime`` is None in an outage."""
 
-    time: float
+    time: Seconds
     destination: str
     max_rate: float
     airtime: float | None
     delay: float
+    hard_limit: bool = False
+    """Whether no faster frame can be heard."""
 
 
 class Decision(_Event, frozen=True):
@@ -76,7 +79,7 @@ class Decision(_Event, frozen=True):
     The other fields are the changes to its view since the previous decision.
     """
 
-    time: float
+    time: Seconds
     frame: int | None
     entered: tuple[int, ...] = ()
     left: tuple[int, ...] = ()
@@ -89,8 +92,8 @@ class Frame(_Event, frozen=True):
     """A data frame on the air: the XOR of ``packets``, or their combination with ``coefficients``."""
 
     index: int
-    start: float
-    end: float
+    start: Seconds
+    end: Seconds
     rate: float
     packets: tuple[str, ...]
     coefficients: tuple[Coefficient, ...] | None = None
@@ -104,7 +107,7 @@ class Frame(_Event, frozen=True):
 class Reception(_Event, frozen=True):
     """What became of a frame at a destination. ``lacking`` names the packets that kept it from decoding."""
 
-    time: float
+    time: Seconds
     frame: int
     destination: str
     fate: Fate
@@ -114,7 +117,7 @@ class Reception(_Event, frozen=True):
 class Decode(_Event, frozen=True):
     """A destination got ``packet`` out of ``frame`` with the help of the packets in ``used``."""
 
-    time: float
+    time: Seconds
     frame: int
     destination: str
     packet: str
@@ -125,17 +128,17 @@ class Decode(_Event, frozen=True):
 class Report(_Event, frozen=True):
     """A report on all frames up to ``through``, on the air until ``end``. ``arrival`` is None if it was lost."""
 
-    time: float
+    time: Seconds
     destination: str
     through: int
-    end: float
-    arrival: float | None
+    end: Seconds
+    arrival: Seconds | None
 
 
 class Timeout(_Event, frozen=True):
     """No report confirmed ``packet`` in time. The source sends it again unless it ``gave_up``."""
 
-    time: float
+    time: Seconds
     frame: int
     destination: str
     packet: str
@@ -145,22 +148,22 @@ class Timeout(_Event, frozen=True):
 class Expiry(_Event, frozen=True):
     """The deadline of an unserved request passed."""
 
-    time: float
+    time: Seconds
     request: int
 
 
 class Outcome(_Event, frozen=True):
     """How a request ended. A miss is recorded when the run ends, since until then it could turn up late."""
 
-    time: float
+    time: Seconds
     request: int
     destination: str
     packet: str
-    release: float
-    deadline: float | None
+    release: Seconds
+    deadline: Seconds | None
     benefit: float
     outcome: Verdict
-    arrival: float | None
+    arrival: Seconds | None
     frame: int | None
     reason: Reason | None
 
@@ -168,7 +171,7 @@ class Outcome(_Event, frozen=True):
 class End(_Event, frozen=True):
     """The run is over. A trace without this event was cut off."""
 
-    time: float
+    time: Seconds
     claim: Claim
 
 
