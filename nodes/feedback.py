@@ -45,6 +45,11 @@ class Feedback:
         seed = recorder.trace.header.seed
         self._rng = {name: random_stream(seed, "reports", name) for name in medium.ports if policy.loss}
 
+    @property
+    def waiting(self) -> bool:
+        """Whether a report or a time-out is still to settle some guess."""
+        return self._times_out and any(known.awaited for known in self._belief.of.values())
+
     def frame_sent(self, frame: Frame) -> None:
         """Let the belief run ahead of the reports on ``frame``."""
         self._longest_frame = max(self._longest_frame, frame.end - frame.start)

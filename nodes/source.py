@@ -50,7 +50,7 @@ class Source:
         self._last_pending: set[int] = set()
         feedback.on_news = self.wake
 
-    def wake(self, _: object = None) -> None:
+    def wake(self) -> None:
         """Tell the source that something has changed."""
         self._watch_if_in_doubt()
         if self._asleep is not None:

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from scenarios.scenario import Scenario
 
 MAX_IDLE_EVENTS = 1_000_000
-"""A script's endless process does not keep a run alive past this many events without a frame or a request."""
+"""A script's endless process keeps an otherwise finished run alive for at least this many events, and not for ever."""
 
 
 class Simulation:
@@ -94,7 +94,7 @@ class Simulation:
         self._failed = False
         for destination in self._destinations.values():
             clock.process(destination.listen(feedback.after_frame))
-        clock.process(self._traffic(batches(scenario, cast, seed)))
+        self._releasing = clock.process(self._traffic(batches(scenario, cast, seed)))
         clock.process(self._source.run())
 
     @property
@@ -193,7 +193,7 @@ class Simulation:
             raise InputError("the run has failed; make a new simulation")
         step, activity = self._clock.step, -1
         try:
-            while self._result is None and activity < self._source.frames + self._requests:
+            while self._result is None and (activity < self._source.frames + self._requests or self._has_work_ahead()):
                 activity = self._source.frames + self._requests
                 for _ in range(MAX_IDLE_EVENTS):
                     if done is not None and done():
@@ -209,6 +209,12 @@ class Simulation:
             if isinstance(error, XorcastError | KeyboardInterrupt | BrokenPipeError) and type(original) is type(error):
                 raise original from original.__cause__
             raise
+
+    def _has_work_ahead(self) -> bool:
+        """Whether anything but a script's own events is still to come."""
+        deadlines = (destination.last_deadline() for destination in self._destinations.values())
+        busy_until = max(self._medium.free_at, self._medium.last_arrival, *deadlines)
+        return self._releasing.is_alive or self._feedback.waiting or self.now < busy_until
 
     def _finish(self) -> Result:
         recorder = self._recorder

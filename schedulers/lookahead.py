@@ -40,7 +40,13 @@ def look_ahead(view: View, effort: float, earlier_plans: int) -> list[Step]:
     work = _WORK // (earlier_plans + 1) if thorough else _CHEAP_WORK
     width = search.width_for(int(work * min(effort, 1e6)))
     limit = int(_OVERRUN * work * min(max(effort, 1), 1e6))
-    return search.run(benefit_of(steps), width, limit, selective=len(urgent) > WORD).steps or steps
+    found = search.run(benefit_of(steps), width, limit, selective=len(urgent) > WORD).steps
+    # Under lasting traffic, time is worth something too: it belongs to the requests that are yet to come.
+    return found if found and (thorough or _pace(view, found) >= _pace(view, steps)) else steps
+
+
+def _pace(view: View, steps: list[Step]) -> float:
+    return benefit_of(steps) / sum(view.airtime(step.transmission.rate) + view.gap for step in steps)
 
 
 class Lookahead(Planner):

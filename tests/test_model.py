@@ -178,6 +178,16 @@ def test_an_endless_script_does_not_keep_the_run_alive():
     assert (result.benefit, result.trace.events[-1].time) == (3, 7)
 
 
+def test_a_long_quiet_spell_does_not_end_the_run(monkeypatch):
+    monkeypatch.setattr("scenarios.simulation.MAX_IDLE_EVENTS", 20)
+    reports = {"mode": "periodic", "period": 0.01, "delay": 3}
+    scenario = cell({"wants": ["a", {"packet": "b", "release": 50}], "loss": recorded(1)}, reports=reports)
+    simulation = scenario.simulation()
+    for tick in range(1000):
+        simulation.env.timeout(tick / 10)
+    assert frames(simulation.run()) == [(0, "a"), (4, "a"), (50, "b")]
+
+
 @pytest.mark.parametrize("name", ["rsnc", "rlnc", "lookahead"])
 @pytest.mark.parametrize(
     "extra", [{}, {"channel": {"loss": 0.2}, "buffer": True, "reports": {"mode": "ack", "delay": 3}}]
