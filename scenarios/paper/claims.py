@@ -6,7 +6,7 @@ from functools import partial
 
 from scenarios.paper.evidence import Evidence, Point, Samples, Verdict, compare
 
-_RULES = {"": "at the fastest rate that reaches their requests", ",rate=lowest": "at the slowest link's rate"}
+_RULES = {"": "at rate=fastest", ",rate=lowest": "at rate=lowest"}
 _CLASSIC = ("dsf", "sin1")
 
 

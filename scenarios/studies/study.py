@@ -6,7 +6,9 @@ import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+from pydantic import PlainValidator
 
 from scenarios.fields import Count, Index, Table, check_limit, check_path, relative_to
 from scenarios.readers.document import read_document
@@ -108,7 +110,9 @@ def _describe(value: object) -> str:
 
 
 class _StudyFile(Table):
-    scenario: Any
+    scenario: Annotated[
+        dict[str, Any] | Path, PlainValidator(lambda it: it if isinstance(it, dict) else check_path(it))
+    ]
     schedulers: tuple[str, ...]
     samples: Count = Study.samples
     seed: Index = 0
@@ -120,11 +124,12 @@ def load_study(path: PathLike) -> Study:
     path = Path(path)
     data = read_document(path)
     try:
-        keys = _StudyFile(**data)
         with relative_to(path.parent):
-            scenario = keys.scenario if isinstance(keys.scenario, dict) else check_path(keys.scenario)
+            keys = _StudyFile(**data)
         vary = dict(_flatten(keys.vary))
-        return Study(scenario, keys.schedulers, samples=keys.samples, seed=keys.seed, vary=vary, folder=path.parent)
+        return Study(
+            keys.scenario, keys.schedulers, samples=keys.samples, seed=keys.seed, vary=vary, folder=path.parent
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
