@@ -38,7 +38,7 @@ def share_of_optimum() -> Iterator[Row]:
         optima, times = _runs("optimal", draws)
         limit = 10 if "small" in kind else 60
         proven = sum(bool(result.proven) and time <= limit for result, time in zip(optima, times, strict=True))
-        measured = f"{proven} proven; mean {sum(times) / len(times):.2f} s, longest {max(times):.1f} s"
+        measured = f"{proven} proven; mean {sum(times) / len(times):.2g} s, longest {max(times):.2g} s"
         yield Row(f"optimal, {kind}", measured, f"all, {limit} s each", proven == len(draws))
         for scheduler in _SCHEDULERS:
             results, times = _runs(scheduler, draws)

@@ -17,8 +17,9 @@ from tests import literal
 def _against_networkx(size: int, target: int) -> Iterator[Row]:
     scenario = family(size, size)
     data, found = literal.as_data(scenario, 0), []
+    (before,) = side_by_side(scenario.run, rounds=15)
     theirs = seconds(lambda: found.extend(literal.schedule(data, literal.rsnc)[0]))
-    (ours,) = side_by_side(scenario.run, rounds=9)
+    ours = (before + side_by_side(scenario.run, rounds=15)[0]) / 2
     assert found == [(set(frame.packets), frame.rate) for frame in scenario.run().transmissions]
     yield Row(
         f"Whole rsnc run, {size} x {size}, against NetworkX",

@@ -15,7 +15,9 @@ def run_study(size: int, schedulers: list[str], samples: int, jobs: int) -> int:
 
 
 def two_jobs() -> Iterator[Row]:
-    one, two = (in_fresh_process(run_study, 30, ["rsnc", "dsf"], 3000, jobs)["seconds"] for jobs in (1, 2))
+    # In mirrored order, so that a drift in the machine's speed affects both alike.
+    times = [in_fresh_process(run_study, 30, ["rsnc", "dsf"], 2000, jobs)["seconds"] for jobs in (1, 2, 2, 1)]
+    one, two = (times[0] + times[3]) / 2, (times[1] + times[2]) / 2
     measured = f"{one / two:.2f} times as fast ({two:.0f} s, {one:.0f} s)"
     yield Row("A study with two jobs against one", measured, "1.7 times", one / two >= 1.7)
 

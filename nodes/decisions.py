@@ -101,12 +101,12 @@ def plain(value: Any, depth: int = 0) -> Any:
         return value
     if depth > 16:
         return "..."
+    if isinstance(value, list | tuple):
+        return [item if type(item) is str else plain(item, depth + 1) for item in value]
     if isinstance(value, msgspec.Struct):
         value = msgspec.structs.asdict(value)
     if isinstance(value, Mapping):
         return {str(key): plain(item, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item, depth + 1) for item in value]
     if isinstance(value, set | frozenset):
         return sorted((plain(item, depth + 1) for item in value), key=str)
     return plain(value.tolist(), depth + 1) if hasattr(value, "tolist") else str(value)
