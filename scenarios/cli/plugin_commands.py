@@ -33,7 +33,7 @@ def check(
     spec: Annotated[str, Argument(metavar="SPEC", help=SPEC_HELP)],
     timeout: Annotated[float, Option(metavar="SECONDS", help="When a kind of scenario counts as hung.")] = 30,
 ) -> None:
-    """Test a scheduler's legality, determinism and termination on generated scenarios."""
+    """Test a scheduler's legality, determinism and termination."""
     checks = scenarios.check_scheduler(spec, timeout=timeout)
     rows = [(check.case, check.verdict, check.message.rpartition("\n")[2]) for check in checks]
     print_table(("scenarios", "verdict", ""), rows, (0, 1, 2))

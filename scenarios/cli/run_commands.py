@@ -23,7 +23,7 @@ _DEMO_SCHEDULERS = ("edf", "sin1", "rlnc", "index-coding", "dsf", "rsnc", "looka
 
 
 def demo(out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="Where the timelines go.")] = Path()) -> None:
-    """Compare the schedulers on a shipped scenario, and draw its timeline."""
+    """Compare the schedulers on a shipped scenario, with a timeline."""
     note("The first run compiles the search kernels, which takes a few seconds.")
     scenario = load(_DEMO)
     results = {name: scenario.run(name) for name in _DEMO_SCHEDULERS}

@@ -37,7 +37,7 @@ def graph(
     out: Annotated[Path, Option("--out", "-o", metavar="F", help="A .png, .svg or .pdf file.")],
     frame: Annotated[int, Option(metavar="N", help="The frame whose decision is shown, from 0.")] = 0,
 ) -> None:
-    """Draw the coding graph at one decision, with the chosen clique marked."""
+    """Draw the coding graph at one decision, with the chosen clique."""
     from schedulers import draw_coding_graph
     from simcore.plotting import save_figure
 
@@ -46,7 +46,7 @@ def graph(
 
 
 def audit(trace: TraceFile) -> None:
-    """Derive every outcome again from a trace's frames and receptions; exit with 1 on any fault."""
+    """Derive a trace's outcomes again; exit with 1 on any fault."""
     result = Result(Trace.load(trace))
     faults = result.audit()
     if faults:
