@@ -212,14 +212,13 @@ class Simulation:
 
     def _has_work_ahead(self) -> bool:
         """Whether anything but a script's own events is still to come."""
-        deadlines = (destination.last_deadline() for destination in self._destinations.values())
-        busy_until = max(self._medium.free_at, self._medium.last_arrival, *deadlines)
+        busy_until = max(self._medium.free_at, self._last_due())
         return self._releasing.is_alive or self._feedback.waiting or self.now < busy_until
 
     def _finish(self) -> Result:
         recorder = self._recorder
         recorder.expire_all()
-        end = self._end_time()
+        end = max(self._source.last_awake, self._feedback.last_report, self._last_due())
         for destination in self._destinations.values():
             destination.finish(end, self._belief.never_in_reach)
         claim = final_claim(self.scheduler, recorder.trace.header.scheduler, self.now)
@@ -234,7 +233,7 @@ class Simulation:
         }
         return Result(recorder.trace, files)
 
-    def _end_time(self) -> float:
-        """When the last thing happened, or the last deadline of a request that is still unserved."""
+    def _last_due(self) -> float:
+        """The last arrival of a frame, or the last deadline of a request that is still unserved."""
         deadlines = (destination.last_deadline() for destination in self._destinations.values())
-        return max(self._source.last_awake, self._feedback.last_report, self._medium.last_arrival, *deadlines)
+        return max(self._medium.last_arrival, *deadlines)

@@ -27,7 +27,8 @@ class Optimal(Planner):
         bound = sum(request.benefit for request in view.pending)
         steps: list[Step] = []
         proven = False
-        if requests > WORD or replanning:
+        starts_from_lookahead = requests > WORD or replanning
+        if starts_from_lookahead:
             steps = look_ahead(view, min(1.0, self.budget / 1e9), self._plans)
             proven = benefit_of(steps) >= bound * (1 - 1e-12)
         if not proven and requests <= (_MOST_WHEN_REPLANNING if replanning else HORIZON):
@@ -41,6 +42,6 @@ class Optimal(Planner):
                 bound, work = min(bound, found.upper_bound), work - found.work
                 if proven or work <= 0:
                     break
-        if not steps or not (proven or replanning or requests > WORD):
+        if not steps or not (proven or starts_from_lookahead):
             steps = max(best_greedy(view), steps, key=benefit_of)
         return Plan(steps, proven, bound)

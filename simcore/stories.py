@@ -51,7 +51,7 @@ class Narrator:
 
     def __init__(self, trace: Trace) -> None:
         trace.require_full("a story")
-        self.outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
+        self._outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
         self._frames = trace.of(Frame)
         self._carrying: dict[str, list[Frame]] = defaultdict(list)
         for frame in self._frames:
@@ -74,7 +74,7 @@ class Narrator:
 
     def story(self, request: Release, most_frames: int | None = None) -> list[str]:
         """The sentences. Beyond ``most_frames``, the earlier frames are only counted."""
-        outcome = self.outcomes.get(request.request)
+        outcome = self._outcomes.get(request.request)
         deadline = "with no deadline" if request.deadline is None else f"by {format_time(request.deadline)}"
         lines = [
             f"{request.destination} wanted {request.packet} from {format_time(request.time)}, {deadline}, "

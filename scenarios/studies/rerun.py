@@ -3,7 +3,6 @@
 import json
 import pickle
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -54,8 +53,12 @@ def _scheduler(folder: Path, fingerprint: str, description: str | None, pickled:
     """From its spec if that still means the same, and else from the code that the study stored."""
     if description is not None:
         given = json.loads(description)
-        with suppress(*[XorcastError] * bool(pickled)):
+        try:
             scheduler = SCHEDULERS.create(given["spec"], folder / given["folder"])
+        except XorcastError:
+            if pickled is None:
+                raise
+        else:
             if fingerprint in (Fingerprint(scheduler).digest, Fingerprint(given["spec"]).digest):
                 return scheduler
         if pickled is None:

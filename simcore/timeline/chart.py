@@ -43,16 +43,17 @@ class Chart:
         self.end = max([event.time for event in trace.events[-1:]] + [frame.end for frame in self.frames[-1:]] + [0.0])
         outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
         served = [outcome.benefit for outcome in outcomes.values() if outcome.outcome == "on_time"]
-        offered = [release.benefit for release in trace.of(Release)]
+        releases = trace.of(Release)
+        offered = [release.benefit for release in releases]
         self.title = trace.header.scheduler
         self.summary = (
             f"benefit {sum(served):.6g} of {sum(offered):.6g}, {len(served):,} of {len(offered):,} on time, "
             f"{count(len(self.frames), 'frame')}{'' if trace.complete else ' (cut off)'}"
         )
         requests: dict[str, list[Release]] = {name: [] for name in trace.header.has}
-        for release in trace.of(Release):
+        for release in releases:
             requests[release.destination].append(release)
-        self.lanes = [self._lane(name, releases, outcomes) for name, releases in requests.items()]
+        self.lanes = [self._lane(name, own, outcomes) for name, own in requests.items()]
         self._add_failures()
         self.end = max([self.end, *(bar.end for lane in self.lanes for bar in lane.bars)]) or 1.0
 
