@@ -192,6 +192,14 @@ def test_any_row_runs_again_even_after_its_plugin_is_gone(here):
     xorcast("audit", here / "t.jsonl")
 
 
+def test_a_rerun_never_writes_over_its_study(here):
+    folder = here / "reference"
+    for name in ("runs.sqlite", "results.csv"):
+        before = (folder / name).read_bytes()
+        assert "overwritten" in xorcast("rerun", folder, 1, "--trace", folder / name, status=2).stderr
+        assert (folder / name).read_bytes() == before
+
+
 def test_a_folder_of_format_1_opens(tmp_path):
     folder = shutil.copytree(ROOT / "tests" / "formats" / "study-1", tmp_path / "study")
     before = read_csv(folder / "results.csv")

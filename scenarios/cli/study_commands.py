@@ -81,8 +81,9 @@ def rerun(
 ) -> None:
     """Run one row of a study again, with a full trace."""
     from scenarios.studies.rerun import run_row
+    from scenarios.studies.store import DATABASE
 
-    check_outputs(trace, timeline)
+    check_outputs(trace, timeline, inputs=[folder / DATABASE, folder / "results.csv"])
     if timeline:
         check_format(timeline)
     with redirect_stdout(sys.stderr):
