@@ -1,6 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
-from support import SHARED
+
+from tests.support import SHARED
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)

@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -38,6 +39,25 @@ def read_csv(path):
 def write(path, text):
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def run_snippets(page, blocks, capsys):
+    """Runs a page's blocks in order in the current folder, by the rules that test_manual.py states."""
+    names = {"__name__": "__main__"}
+    for language, title, body in blocks:
+        if title:
+            write(Path(title), body)
+        elif language == "python":
+            capsys.readouterr()
+            exec(compile(body, page, "exec"), names)
+        elif language == "text":
+            assert capsys.readouterr().out == body
+        elif language == "console":
+            for command, *lines in (entry.splitlines() for entry in body.split("$ xorcast ")[1:]):
+                printed = " ".join(xorcast(*shlex.split(command)).stdout.split())
+                assert [line for line in lines if line != "..." and " ".join(line.split()) not in printed] == []
+        else:
+            assert language == "sh"
 
 
 def family(destinations, packets, **keys):

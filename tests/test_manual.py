@@ -7,15 +7,15 @@ Only sh blocks are left out: they install, test, or start a cluster.
 
 import re
 import runpy
-import shlex
 import shutil
 import sys
 
 import pytest
-from support import ROOT, write, xorcast
+
+from tests.releases.survey import BLOCK
+from tests.support import ROOT, run_snippets
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
 def run_example(name, *arguments, monkeypatch, capsys):
@@ -51,18 +51,4 @@ def test_pages(page, tmp_path, monkeypatch, capsys):
         assert (page.parent / target).exists()
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    names = {"__name__": "__main__"}
-    for language, title, body in BLOCK.findall(text):
-        if title:
-            write(tmp_path / title, body)
-        elif language == "python":
-            capsys.readouterr()
-            exec(compile(body, page.name, "exec"), names)
-        elif language == "text":
-            assert capsys.readouterr().out == body
-        elif language == "console":
-            for command, *lines in (entry.splitlines() for entry in body.split("$ xorcast ")[1:]):
-                printed = " ".join(xorcast(*shlex.split(command)).stdout.split())
-                assert [line for line in lines if line != "..." and " ".join(line.split()) not in printed] == []
-        else:
-            assert language == "sh"
+    run_snippets(page.name, BLOCK.findall(text), capsys)

@@ -8,7 +8,8 @@ import sys
 import zipfile
 
 import pytest
-from support import ROOT
+
+from tests.support import ROOT
 
 PACKAGES = ("simcore", "channel", "nodes", "schedulers", "scenarios")
 

@@ -3,10 +3,10 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import GENERAL, PAIRWISE, cell, family, frames, recorded, rough_scenarios
 
 from schedulers import RSNC
 from simcore import events
+from tests.support import GENERAL, PAIRWISE, cell, family, frames, recorded, rough_scenarios
 
 
 def views(scenario):

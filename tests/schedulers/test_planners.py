@@ -4,16 +4,16 @@ import copy
 import itertools
 from functools import cache
 
-import literal
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import CASES, EXPECTED, PAIRWISE, awkward_data, cell, family, frames, recorded
 
 from scenarios import Scenario, load
 from schedulers.planning.forecast import benefit_of
 from schedulers.planning.search import ScheduleSearch
 from simcore import InputError
+from tests import literal
+from tests.support import CASES, EXPECTED, PAIRWISE, awkward_data, cell, family, frames, recorded
 
 OPTIMA = [
     (case, name) for case in EXPECTED for name in ("optimal", "ilp", "pairwise-optimal") if name in EXPECTED[case]

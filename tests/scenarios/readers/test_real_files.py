@@ -1,19 +1,16 @@
-"""Traffic over time, and the readers of video, link and movement traces."""
+"""The readers of video, link and movement traces."""
 
 import math
 
 import numpy as np
 import pytest
-from scipy import stats
-from support import cell, read_csv, recorded, write
 
 from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
 from scenarios.readers.mobility import parse_mobility
 from scenarios.readers.video import VideoOptions, parse_video
 from simcore import InputError, InputWarning
 from simcore.files.text import read_text
-
-CLIP = "time (ms),size (bits),type\n0,2500,I\n30000,1000,P\n10000,1,B\n20000,1000,B\n40000,1000,P\n50000,1000,I\n"
+from tests.support import cell, read_csv, write
 
 
 def video(path, **options):
@@ -27,32 +24,6 @@ def log(path, snr=False, **options):
 def column(path, number, separator=None):
     lines = [line for line in path.read_text().splitlines() if line and not line.startswith("#")]
     return [line.split(separator)[number] for line in lines]
-
-
-def test_a_periodic_stream():
-    stream = {"period": "100 ms", "duration": 0.3, "start": 2, "playout_delay": 5, "to": ["d2"], "benefit": 3}
-    requests = cell({}, {}, streams=[stream]).run().requests
-    assert [(r.destination, r.packet, r.release, r.deadline, r.benefit) for r in requests] == [
-        ("d2", f"s1.{n + 1}", pytest.approx(2 + n / 10), pytest.approx(7 + n / 10), 3) for n in range(3)
-    ]
-
-
-def test_a_poisson_stream_is_an_md1_queue():
-    result = cell({}, streams=[{"poisson": 0.5, "count": 20_000}]).run("edf", detail="summary")
-    gaps = np.diff([request.release for request in result.requests])
-    assert stats.kstest(gaps, stats.expon(scale=2).cdf).pvalue > 0.01
-    assert np.mean([r.arrival - r.release for r in result.requests]) == pytest.approx(
-        1 + 0.5 / (2 * (1 - 0.5)), rel=0.04
-    )
-
-
-@pytest.mark.parametrize(("lost", "decodable"), [(None, 6), (0, 1), (3, 5), (5, 2), (6, 5), (7, 5)])
-def test_decodable_frames_follow_the_references(lost, decodable, tmp_path):
-    """On the air: I I I, B, B, P, P, I."""
-    stream = {"video": write(tmp_path / "clip.csv", CLIP), "playout_delay": 5, "benefit": {"I": 4, "P": 2}}
-    scenario = cell({"loss": recorded(*(frame == lost for frame in range(8)))}, streams=[stream], reports="none")
-    result = scenario.run("edf")
-    assert (result.decodable_frames, result.video_frames, result.offered_benefit) == ({"d1": decodable}, {"d1": 6}, 22)
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,10 @@ import pickle
 import random
 
 import pytest
-from support import GENERAL, MOTIVATING, Script, cell, family, frames, outcomes, recorded, xorcast
 
 from scenarios import load
 from simcore import InputError, PluginError, Scheduler, Transmission, events, on_time
+from tests.support import GENERAL, MOTIVATING, Script, cell, family, frames, outcomes, recorded, xorcast
 
 
 def test_the_event_log_of_the_motivating_example():

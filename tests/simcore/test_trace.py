@@ -6,11 +6,22 @@ import msgspec
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import GENERAL, MOTIVATING, PAIRWISE, ROOT, Script, cell, read_csv, recorded, rough_scenarios, xorcast
 
 from scenarios import load
 from schedulers import RSNC
 from simcore import InputError, InputWarning, PluginError, Result, Trace, events
+from tests.support import (
+    GENERAL,
+    MOTIVATING,
+    PAIRWISE,
+    ROOT,
+    Script,
+    cell,
+    read_csv,
+    recorded,
+    rough_scenarios,
+    xorcast,
+)
 
 
 @pytest.mark.parametrize("name", GENERAL + PAIRWISE)

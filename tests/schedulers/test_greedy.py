@@ -3,19 +3,19 @@
 import json
 import math
 
-import literal
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import CASES, EXPECTED, MOTIVATING, awkward_data, cell, family, frames, read_csv, write, xorcast
 
 import schedulers
 from scenarios import Scenario, load
 from schedulers.kernel.clique_search import search_cliques
 from schedulers.kernel.compiler import compiled
 from simcore import InputError, events
+from tests import literal
+from tests.support import CASES, EXPECTED, MOTIVATING, awkward_data, cell, family, frames, read_csv, write, xorcast
 
 RECORDED = [(case, name) for case in EXPECTED for name in ("rsnc", "dsf", "sin1") if name in EXPECTED[case]]
 

@@ -12,10 +12,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from playwright.sync_api import expect, sync_playwright
-from support import MOTIVATING, cell, family, xorcast
 
 from scenarios import load
 from schedulers import draw_coding_graph
+from tests.support import MOTIVATING, cell, family, xorcast
 
 HOSTILE = ["</script><script>alert(1)</script>", "$x_$", "=1+1", "<!--"]
 

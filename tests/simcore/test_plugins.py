@@ -6,12 +6,12 @@ import os
 import traceback
 
 import pytest
-from support import MOTIVATING, cell, frames, write, xorcast
 
 from channel import Link, LossModel
 from nodes import ReportPolicy
 from scenarios import check_scheduler, load
 from simcore import InputError, PluginError, Scheduler, Transmission, events
+from tests.support import MOTIVATING, cell, frames, write, xorcast
 
 URGENT = """
 from simcore import Scheduler, Transmission

@@ -13,12 +13,12 @@ from contextlib import ExitStack, closing
 import psutil
 import pytest
 from scipy import stats
-from support import COMMAND, MOTIVATING, ROOT, cell, family, read_csv, write, xorcast
 
 from scenarios import Study, load_study
 from scenarios.paper.evidence import Verdict, compare
 from schedulers import EDF
 from simcore import InputError, InputWarning
+from tests.support import COMMAND, MOTIVATING, ROOT, cell, family, read_csv, write, xorcast
 
 PLUGIN = """
 import os, time

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import COMMAND, MOTIVATING, cell, family, rough_scenarios, write, xorcast
 
 from scenarios import Destination, Scenario, Want, load, load_study
 from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
@@ -18,6 +17,7 @@ from scenarios.readers.mobility import parse_mobility
 from scenarios.readers.video import VideoOptions, parse_video
 from simcore import InputError, InputWarning, OutputError, Trace, units
 from simcore.files.output import replacing
+from tests.support import COMMAND, MOTIVATING, cell, family, rough_scenarios, write, xorcast
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.InputWarning")
 

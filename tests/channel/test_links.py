@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 import pytest
-from support import Script, cell, frames, outcomes, read_csv, write
 
 from channel import nist, pathloss
 from channel.phy import OfdmPhy
 from scenarios import Propagation
 from simcore import PluginError, events
+from tests.support import Script, cell, frames, outcomes, read_csv, write
 
 WIFI = {"packet_size": "1000 B", "channel": {"phy": "802.11a"}}
 

@@ -5,11 +5,11 @@ import math
 import galois
 import numpy as np
 import pytest
-from support import cell
 
 from nodes.equations import Equations
 from simcore import Scheduler, Transmission
 from simcore.gf256 import add_multiple, inverse, products
+from tests.support import cell
 
 
 @pytest.fixture(scope="module")
