@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from simcore.exports import on_demand
+from simcore.lazy import on_demand
 
 __all__ = [
     "Channel",

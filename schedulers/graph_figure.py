@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from schedulers.graph import coding_graph
 from simcore import InputError, Result
-from simcore.stories import describe_frame
+from simcore.analysis.stories import describe_frame
 from simcore.units import format_rate, format_time
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
 
-    from simcore.plotting import BLUE, GREY, INK, shorten, style
+    from simcore.analysis.plotting import BLUE, GREY, INK, shorten, style
 
     view = result.view_at(frame)
     sent = next((sent for sent in result.transmissions if sent.index == frame), None)

@@ -14,9 +14,9 @@ from scenarios.cli.options import SPEC_HELP, Json, SaveTrace, ScenarioFile, Seed
 from scenarios.cli.tables import note, print_comparison, print_result
 from schedulers.registry import create
 from simcore import InputError, Result
+from simcore.analysis.timeline import check_format
 from simcore.files.text import noting_reads
 from simcore.names import count
-from simcore.timeline import check_format
 
 _DEMO = Path(__file__).with_name("demo.toml")
 _DEMO_SCHEDULERS = ("edf", "sin1", "rlnc", "index-coding", "dsf", "rsnc", "lookahead", "optimal")

@@ -14,8 +14,8 @@ from scenarios.cli.options import Cluster, Jobs, Json, Out, SaveTrace, Timeline,
 from scenarios.cli.run_commands import present
 from scenarios.cli.tables import note, print_table
 from simcore import InputError
+from simcore.analysis.timeline import check_format
 from simcore.names import count
-from simcore.timeline import check_format
 
 if TYPE_CHECKING:
     from scenarios.studies.report import StudyResult

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterable, Sequence
 
 from simcore import Result
+from simcore.analysis.stories import describe_frame
 from simcore.names import count
-from simcore.stories import describe_frame
 from simcore.units import format_rate, format_time
 
 _MOST_ROWS = 40

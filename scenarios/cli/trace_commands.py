@@ -7,8 +7,8 @@ from typer import Argument, Exit, Option
 
 from scenarios.cli.options import TraceFile, check_outputs
 from simcore import Result, Trace
+from simcore.analysis.timeline import FIGURE_FORMATS, check_format, save_timeline
 from simcore.names import count
-from simcore.timeline import FIGURE_FORMATS, check_format, save_timeline
 
 _FAULTS_SHOWN = 50
 
@@ -39,7 +39,7 @@ def graph(
 ) -> None:
     """Draw the coding graph at one decision, with the chosen clique."""
     from schedulers import draw_coding_graph
-    from simcore.plotting import save_figure
+    from simcore.analysis.plotting import save_figure
 
     check_format(out, FIGURE_FORMATS)
     save_figure(draw_coding_graph(Result(Trace.load(trace)), frame), out)

@@ -13,8 +13,8 @@ from scenarios.paper.evidence import Evidence, Verdict
 from scenarios.studies.plots import plot_metric
 from scenarios.studies.report import StudyResult
 from scenarios.studies.study import labelled, load_study
+from simcore.analysis.plotting import save_figure
 from simcore.files.output import replacing, write_text
-from simcore.plotting import save_figure
 
 _HERE = Path(__file__).parent
 _NAMES = {

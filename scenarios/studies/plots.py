@@ -9,8 +9,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simcore import plotting
-from simcore.plotting import shorten
+from simcore.analysis import plotting
+from simcore.analysis.plotting import shorten
 
 _COLOURS = (plotting.BLUE, plotting.RED, plotting.GREEN, plotting.PURPLE, plotting.ORANGE, plotting.SKY, plotting.INK)
 _MARKERS = "os^Dv<>Ph"

@@ -12,8 +12,8 @@ from scenarios.studies.estimates import Estimate
 from scenarios.studies.store import VERSION, Record, Store, open_store, package_versions
 from scenarios.studies.study import Study, as_cell, labelled
 from simcore import Result
+from simcore.analysis.results import FIGURES
 from simcore.files.output import write_csv, write_text
-from simcore.results import FIGURES
 
 RESERVED_COLUMNS = ("scheduler", "baseline", "sample", "samples", "seed", "error", "row", *FIGURES)
 
@@ -63,7 +63,7 @@ def _result_row(keys: Sequence[str], record: Record) -> dict[str, Any]:
 
 def write_report(study: Study, store: Store, folder: Path, new_runs: int) -> StudyResult:
     from scenarios.studies.plots import plot_metric
-    from simcore.plotting import save_figure
+    from simcore.analysis.plotting import save_figure
 
     keys, labels = tuple(study.vary), list(labelled(study))
     columns = [*keys, "scheduler", "sample", "seed", *FIGURES, *study.metrics, "error", "row"]

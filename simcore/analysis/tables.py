@@ -12,7 +12,7 @@ from simcore.options import choice
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simcore.results import Result
+    from simcore.analysis.results import Result
 
 _COLUMNS = {
     "requests": ("destination", "packet", "release", "deadline", "benefit", "outcome", "arrival", "frame", "reason"),

@@ -9,18 +9,18 @@ from functools import cached_property
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
-from simcore import export
+from simcore.analysis import tables
+from simcore.analysis.replay import view_at
+from simcore.analysis.stories import explain
+from simcore.analysis.timeline import save_timeline
+from simcore.analysis.timeline.chart import Chart
+from simcore.analysis.video import decodable_pictures
 from simcore.errors import InputError
 from simcore.files.delivery import deliver
 from simcore.files.output import PathLike
 from simcore.model import Claim
-from simcore.replay import view_at
-from simcore.stories import explain
-from simcore.timeline import save_timeline
-from simcore.timeline.chart import Chart
 from simcore.trace.events import End, Frame, Outcome, Picture, Report
 from simcore.trace.trace import Trace
-from simcore.video import decodable_pictures
 from simcore.view import View
 
 if TYPE_CHECKING:
@@ -176,15 +176,15 @@ class Result:
             **self.summary(),
             "video_frames": self.video_frames,
             "decodable_frames": self.decodable_frames,
-            "transmissions": export.records(self, "transmissions"),
-            "requests": export.records(self, "requests"),
+            "transmissions": tables.records(self, "transmissions"),
+            "requests": tables.records(self, "requests"),
         }
 
     def to_csv(self, path: PathLike, table: Literal["requests", "transmissions"] = "requests") -> None:
-        export.to_csv(self, table, path)
+        tables.to_csv(self, table, path)
 
     def to_pandas(self, table: Literal["requests", "transmissions"] = "requests") -> pd.DataFrame:
-        return export.to_pandas(self, table)
+        return tables.to_pandas(self, table)
 
     def explain(self, packet: str, destination: str | None = None) -> str:
         """What happened to ``packet`` at ``destination``, or wherever it was wanted, in plain sentences."""
@@ -192,7 +192,7 @@ class Result:
 
     def audit(self) -> list[str]:
         """Derive every outcome again from the frames and receptions, and list what does not add up."""
-        from simcore.audit import audit
+        from simcore.analysis.audit import audit
 
         return audit(self.trace)
 
@@ -206,7 +206,7 @@ class Result:
 
     def figure(self, *others: Result) -> Figure:
         """The timeline as a Matplotlib figure, to adjust or to show in a notebook."""
-        from simcore.timeline.figure import draw_timeline
+        from simcore.analysis.timeline.figure import draw_timeline
 
         return draw_timeline([Chart(result.trace) for result in (self, *others)])
 
@@ -221,4 +221,4 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        return export.to_html(self)
+        return tables.to_html(self)

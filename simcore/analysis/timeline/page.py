@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
+from simcore.analysis.stories import Narrator, describe_frame
+from simcore.analysis.timeline.chart import Chart
 from simcore.names import abridge
-from simcore.stories import Narrator, describe_frame
-from simcore.timeline.chart import Chart
 from simcore.trace.events import Decision
 from simcore.units import format_rate
 

@@ -11,9 +11,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from simcore import plotting
-from simcore.plotting import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, shorten
-from simcore.timeline.chart import Bar, Chart, Lane
+from simcore.analysis import plotting
+from simcore.analysis.plotting import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, shorten
+from simcore.analysis.timeline.chart import Bar, Chart, Lane
 from simcore.trace.events import Frame
 from simcore.units import format_rate
 

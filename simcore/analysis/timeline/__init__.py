@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from simcore.analysis.timeline.chart import Chart
 from simcore.errors import InputError
 from simcore.files.output import PathLike, write_text
-from simcore.timeline.chart import Chart
 from simcore.trace.trace import Trace
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf")
@@ -23,15 +23,15 @@ def save_timeline(traces: Sequence[Trace], path: PathLike) -> None:
     form = check_format(Path(path))
     charts = [Chart(trace) for trace in traces]
     if form == ".html":
-        from simcore.timeline.page import render_page
+        from simcore.analysis.timeline.page import render_page
 
         write_text(path, render_page(charts))
     elif form == ".json":
-        from simcore.timeline.perfetto import render_events
+        from simcore.analysis.timeline.perfetto import render_events
 
         write_text(path, render_events(charts))
     else:
-        from simcore.plotting import save_figure
-        from simcore.timeline.figure import draw_timeline
+        from simcore.analysis.plotting import save_figure
+        from simcore.analysis.timeline.figure import draw_timeline
 
         save_figure(draw_timeline(charts), path)

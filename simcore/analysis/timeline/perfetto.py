@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from simcore.stories import describe_frame
-from simcore.timeline.chart import Chart
+from simcore.analysis.stories import describe_frame
+from simcore.analysis.timeline.chart import Chart
 
 
 def render_events(charts: Sequence[Chart]) -> str:
