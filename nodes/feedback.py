@@ -8,7 +8,7 @@ import simpy
 
 from channel.medium import Medium
 from nodes.belief import Belief
-from nodes.destination import Destination
+from nodes.receiver import Receiver
 from nodes.report_policies import InstantReports, ReportPolicy
 from simcore.clock import Clock, Phase
 from simcore.deadlines import on_time
@@ -66,7 +66,7 @@ class Feedback:
     def _never_reports(self, now: float) -> bool:
         return self._ask(self.policy.after_frame, now) is None
 
-    def after_frame(self, destination: Destination) -> None:
+    def after_frame(self, destination: Receiver) -> None:
         """A frame has just passed ``destination``."""
         if not self.instant:
             self._plan(destination, self._ask(self.policy.after_frame, self._clock.now), repeat=False)
@@ -86,13 +86,13 @@ class Feedback:
             return time
         raise PluginError(f"{method.__qualname__} at t = {now:g} s returned {quote(time)}, not a time from now on")
 
-    def _plan(self, destination: Destination, time: float | None, *, repeat: bool) -> None:
+    def _plan(self, destination: Receiver, time: float | None, *, repeat: bool) -> None:
         name = destination.name
         if time is not None and time < self._due.get(name, math.inf):
             self._due[name] = time
             self._clock.process(self._report(destination, time, repeat))
 
-    def _report(self, destination: Destination, time: float, repeat: bool) -> Generator[simpy.Event, Any, None]:
+    def _report(self, destination: Receiver, time: float, repeat: bool) -> Generator[simpy.Event, Any, None]:
         name, port, clock, policy = destination.name, destination.port, self._clock, self.policy
         reported = destination.last_frame
         yield clock.at(time, Phase.REPORT_SENT)
@@ -119,7 +119,7 @@ class Feedback:
             yield clock.at(start, Phase.REPORT_SENT)
         yield from self._carry(destination, end)
 
-    def _carry(self, destination: Destination, end: float) -> Generator[simpy.Event, Any, None]:
+    def _carry(self, destination: Receiver, end: float) -> Generator[simpy.Event, Any, None]:
         """A report on what ``destination`` holds now, which is on the air until ``end``."""
         name, policy = destination.name, self.policy
         self.last_report = now = self._clock.now

@@ -14,8 +14,8 @@ from channel import Link
 from channel.links import FixedLink
 from nodes.belief import Belief
 from nodes.decisions import final_claim
-from nodes.destination import Destination
 from nodes.feedback import Feedback
+from nodes.receiver import Receiver
 from nodes.report_policies import InstantReports
 from nodes.source import Source
 from scenarios.assembly import build_medium, cut_payload
@@ -86,7 +86,7 @@ class Simulation:
         self._payload_bytes = len(scenario._content)
         self._source = Source(clock, recorder, medium, self._belief, feedback, self.scheduler, dict(self._payload))
         self._destinations = {
-            who: Destination(clock, recorder, medium.ports[who], {packet: self._payload[packet] for packet in has})
+            who: Receiver(clock, recorder, medium.ports[who], {packet: self._payload[packet] for packet in has})
             for who, has in header.has.items()
         }
         self._requests = 0

@@ -16,7 +16,7 @@ from simcore.trace.events import Decode, Fate, Frame, Outcome, Reason, Reception
 from simcore.trace.recorder import Recorder
 
 
-class Destination:
+class Receiver:
     """One receiver. Without a payload every packet's bytes are empty, and the same code runs."""
 
     def __init__(self, clock: Clock, recorder: Recorder, port: Port, packets: dict[str, bytes]) -> None:
@@ -44,7 +44,7 @@ class Destination:
         else:
             self._wanted[request.packet] = request
 
-    def listen(self, after_frame: Callable[["Destination"], None]) -> Generator[simpy.Event, Any, None]:
+    def listen(self, after_frame: Callable[["Receiver"], None]) -> Generator[simpy.Event, Any, None]:
         """The SimPy process. It must be created before the first frame is sent."""
         arrival = self.port.next_arrival
         while True:
