@@ -5,22 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 import simpy
 
 from channel import Link
 from channel.links import FixedLink
+from channel.medium import Medium
+from channel.port import Port
 from nodes.belief import Belief
 from nodes.decisions import final_claim
 from nodes.feedback import Feedback
 from nodes.receiver import Receiver
 from nodes.report_policies import InstantReports
 from nodes.source import Source
-from scenarios.assembly import build_medium, cut_payload
+from scenarios.resolution import resolve
+from scenarios.spec.description import Description
 from scenarios.spec.destination import Want
-from scenarios.traffic import Batch, batches, cast_of
+from scenarios.traffic import Batch, batches
 from schedulers.registry import SchedulerLike, create, label
 from simcore import InputError, Request, Result, Trace, View, XorcastError, on_time, units
 from simcore.clock import Clock, Phase
@@ -30,9 +33,6 @@ from simcore.options import choice, quantity, whole_number
 from simcore.plugins import fresh_copy
 from simcore.trace.events import Detail, End, Header, Release
 from simcore.trace.recorder import Recorder
-
-if TYPE_CHECKING:
-    from scenarios.scenario import Scenario
 
 MAX_IDLE_EVENTS = 1_000_000
 """A script's endless process keeps an otherwise finished run alive for at least this many events, and not for ever."""
@@ -47,7 +47,7 @@ class Simulation:
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Description,
         scheduler: SchedulerLike,
         *,
         seed: int = 0,
@@ -61,29 +61,34 @@ class Simulation:
         self.scheduler = fresh_copy(plugin) if plugin is scheduler else plugin
         self._clock = clock = Clock()
         self.env: simpy.Environment = clock
-        cast = cast_of(scenario, seed)
+        setup = resolve(scenario, seed)
         header = Header(
             scheduler=name or label(scheduler),
             seed=seed,
             detail=detail,
-            packet_size=scenario.packet_size,
-            gap=scenario.channel.gap,
-            overhear=scenario.overhear,
-            buffer=scenario.buffer,
-            has={member.name: tuple(member.has) for member in cast},
+            packet_size=setup.phy.packet_size,
+            gap=setup.gap,
+            overhear=setup.overhear,
+            buffer=setup.buffer,
+            has={member.name: tuple(member.has) for member in setup.members},
         )
         self._recorder = recorder = Recorder(header, None if trace is None else Path(trace))
-        self._medium = medium = build_medium(scenario, cast, clock, recorder)
+        ports = [Port(clock, setup.phy, m.name, m.link, m.loss, setup.delay, seed) for m in setup.members]
+        self._medium = medium = Medium(clock, recorder, setup.phy, setup.gap, ports)
         ideal = (
             medium.ideal
-            and isinstance(scenario.reports, InstantReports)
-            and not (scenario.overhear or scenario.buffer or scenario.streams)
-            and not any(want[3] for member in cast for want in member.wants)
+            and isinstance(setup.reports, InstantReports)
+            and not (setup.overhear or setup.buffer or setup.flows)
+            and not any(wish.release for member in setup.members for wish in member.wishes)
         )
         self._belief = Belief(clock, medium, header, ideal)
-        self._feedback = feedback = Feedback(clock, recorder, medium, self._belief, scenario.reports)
-        self._payload = cut_payload(scenario)
-        self._payload_bytes = len(scenario._content)
+        self._feedback = feedback = Feedback(clock, recorder, medium, self._belief, setup.reports)
+        size = int(setup.phy.packet_size // 8) if setup.payload else 0
+        self._payload = {
+            packet: setup.payload[number * size : (number + 1) * size].ljust(size, b"\0")
+            for number, packet in enumerate(setup.packets)
+        }
+        self._payload_bytes = len(setup.payload)
         self._source = Source(clock, recorder, medium, self._belief, feedback, self.scheduler, dict(self._payload))
         self._destinations = {
             who: Receiver(clock, recorder, medium.ports[who], {packet: self._payload[packet] for packet in has})
@@ -94,7 +99,7 @@ class Simulation:
         self._failed = False
         for destination in self._destinations.values():
             clock.process(destination.listen(feedback.after_frame))
-        self._releasing = clock.process(self._traffic(batches(scenario, cast, seed)))
+        self._releasing = clock.process(self._traffic(batches(setup)))
         clock.process(self._source.run())
 
     @property

@@ -23,8 +23,7 @@ class Clock(simpy.Environment):
 
     def trigger(self, event: simpy.Event, time: float, phase: Phase, value: Any = None) -> None:
         """Make ``event`` succeed with ``value`` at ``time``, which must not lie in the past."""
-        event._ok = True
-        event._value = value
+        event._ok, event._value = True, value  # noqa: SLF001 (as SimPy's own Timeout does)
         priority: EventPriority = phase  # type: ignore[assignment]
         heappush(self._queue, (time, priority, next(self._eid), event))
 

@@ -6,9 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from channel import nist, pathloss
-from channel.phy import OfdmPhy, Phy
-from channel.radio import Radio
+from channel import pathloss
 from scenarios.fields import Decibels, Number, Position, Probability, Size, Table, Time, measured, positive, shorthand
 from scenarios.spec.plugin_fields import Loss
 from simcore import InputError, units
@@ -83,29 +81,3 @@ class Channel(Table):
         if not 0 < self.min_success < 1:
             raise InputError("min_success: must lie between 0 and 1")
         return self
-
-    @property
-    def _delay(self) -> float:
-        return self.propagation.delay if self.propagation else 0.0
-
-    def _phy(self, packet_size: float) -> Phy:
-        return OfdmPhy(packet_size) if self.phy == "802.11a" else Phy(packet_size, self.header)
-
-    def _radio(self, packet_size: float) -> Radio:
-        if self.rate_table:
-            table = [(step.rate, step.snr_db) for step in self.rate_table]
-        else:
-            bits = packet_size + self.header
-            table = [(rate, nist.required_snr_db(rate, bits, self.min_success)) for rate in nist.MODES]
-        propagation = self.propagation or Propagation()
-        return Radio(
-            tuple(sorted(table, reverse=True)),
-            frame_bits=packet_size if self.phy == "802.11a" else None,
-            shadowing_db=propagation.shadowing_db,
-            coherence_time=propagation.coherence_time if propagation.fading == "rayleigh" else None,
-        )
-
-    def _snr_db_at(self) -> Callable[[float], float]:
-        margin = self.tx_power_dbm - pathloss.noise_dbm(self.bandwidth, self.noise_figure_db)
-        loss = (self.propagation or Propagation()).path_loss()
-        return lambda distance: margin - loss(distance)

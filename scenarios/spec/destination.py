@@ -62,14 +62,14 @@ class Destination(Table):
         if len(given) != 1:
             found = f"has both {given[0]} and {given[1]}" if given else "has no link"
             raise InputError(f"{found}; give exactly one of {', '.join(LINK_KEYS)}")
-        wanted = [want.packet for want in self._listed_wants]
+        wanted = [want.packet for want in listed_wants(self)]
         for key, packets in (("has", self.has), ("wants", wanted)):
             if len(set(packets)) < len(packets):
                 raise InputError(f"{key}: the packet {Counter(packets).most_common(1)[0][0]!r} is listed twice")
         if both := set(self.has).intersection(wanted):
             raise InputError(f"the packet {min(both)!r} is both held (has) and wanted (wants)")
         for key in sorted(self.model_fields_set & {"deadline", "benefit"}):
-            if self._listed_wants and all(getattr(want, key) is not None for want in self.wants):
+            if listed_wants(self) and all(getattr(want, key) is not None for want in self.wants):
                 warnings.warn(f"{self.name}: {key} has no effect, as each want has its own", InputWarning, stacklevel=2)
         try:
             if trace := self.rate_trace or self.snr_trace:
@@ -80,10 +80,15 @@ class Destination(Table):
             raise InputError(f"{given[0]}: {error}") from None
         return self
 
-    @property
-    def _wants_rest(self) -> bool:
-        return isinstance(self.wants, str)
 
-    @property
-    def _listed_wants(self) -> tuple[Want, ...]:
-        return () if self._wants_rest else self.wants
+def wants_rest(destination: Destination) -> bool:
+    return isinstance(destination.wants, str)
+
+
+def listed_wants(destination: Destination) -> tuple[Want, ...]:
+    return () if wants_rest(destination) else destination.wants
+
+
+def recording_of(destination: Destination) -> Series | Track | None:
+    """What was read from its link trace or movement file."""
+    return destination._recording  # noqa: SLF001

@@ -34,5 +34,6 @@ class RandomFamily(Table):
             raise InputError(f"want and has add up to {self.want + self.has:g}, which is more than 1")
         return self
 
-    def _names(self) -> list[str]:
-        return [f"d{number}" for number in range(1, self.destinations + 1)]
+
+def drawn_names(family: RandomFamily) -> list[str]:
+    return [f"d{number}" for number in range(1, family.destinations + 1)]

@@ -75,15 +75,21 @@ class Stream(Table):
             raise InputError(f"video: {error}") from None
         if isinstance(self.benefit, dict) and not frames[0].type:
             raise InputError("benefit: the file gives no frame types; set gop, such as IBBPBB")
-        return frames[: bisect_left(frames, self._end, key=lambda frame: frame.time)]
+        return frames[: bisect_left(frames, end_of(self), key=lambda frame: frame.time)]
 
-    @property
-    def _end(self) -> float:
-        """Nothing appears this long after ``start``, or later."""
-        return math.inf if self.duration is None else tightest_deadline(self.duration)
 
-    def _expected_packets(self, packet_size: float) -> float:
-        if self.video is not None:
-            return sum(math.ceil(frame.bits / packet_size) for frame in self._frames)
-        per_second = self.poisson or 1 / (self.period or 1)
-        return min(self.count or math.inf, self._end * per_second)
+def frames_of(stream: Stream) -> tuple[VideoFrame, ...]:
+    """What was read from its video."""
+    return stream._frames  # noqa: SLF001
+
+
+def end_of(stream: Stream) -> float:
+    """Nothing appears this long after ``start``, or later."""
+    return math.inf if stream.duration is None else tightest_deadline(stream.duration)
+
+
+def expected_packets(stream: Stream, packet_size: float) -> float:
+    if stream.video is not None:
+        return sum(math.ceil(frame.bits / packet_size) for frame in frames_of(stream))
+    per_second = stream.poisson or 1 / (stream.period or 1)
+    return min(stream.count or math.inf, end_of(stream) * per_second)

@@ -1,0 +1,56 @@
+"""The physical layer and the links that a scenario's tables describe."""
+
+from collections.abc import Callable
+
+from channel import Link, nist, pathloss
+from channel.links import FixedLink, MeasuredLink
+from channel.motion import Track
+from channel.phy import OfdmPhy, Phy
+from channel.radio import GeometricLink, Radio, SnrLink
+from channel.series import Series
+from scenarios.spec.channel import Channel, Propagation
+from scenarios.spec.destination import Destination, recording_of
+
+
+def build_phy(channel: Channel, packet_size: float) -> Phy:
+    return OfdmPhy(packet_size) if channel.phy == "802.11a" else Phy(packet_size, channel.header)
+
+
+def build_link(destination: Destination, channel: Channel, packet_size: float) -> Link:
+    if destination.link is not None:
+        return destination.link
+    if destination.max_rate is not None:
+        return FixedLink(destination.max_rate)
+    recording = recording_of(destination)
+    if isinstance(recording, Series) and destination.rate_trace is not None:
+        return MeasuredLink(recording)
+    radio = _radio(channel, packet_size)
+    if isinstance(recording, Series):
+        return SnrLink(radio, recording)
+    if destination.snr_db is not None:
+        return SnrLink(radio, Series((0.0,), (destination.snr_db,)))
+    if destination.distance is not None:
+        return GeometricLink(radio, _snr_db_at(channel), (0, 0, 0), Track((0.0,), ((destination.distance, 0, 0),)))
+    track = recording or Track((0.0,), (destination.position or (0, 0, 0),))
+    return GeometricLink(radio, _snr_db_at(channel), channel.source_position, track)
+
+
+def _radio(channel: Channel, packet_size: float) -> Radio:
+    if channel.rate_table:
+        table = [(step.rate, step.snr_db) for step in channel.rate_table]
+    else:
+        bits = packet_size + channel.header
+        table = [(rate, nist.required_snr_db(rate, bits, channel.min_success)) for rate in nist.MODES]
+    propagation = channel.propagation or Propagation()
+    return Radio(
+        tuple(sorted(table, reverse=True)),
+        frame_bits=packet_size if channel.phy == "802.11a" else None,
+        shadowing_db=propagation.shadowing_db,
+        coherence_time=propagation.coherence_time if propagation.fading == "rayleigh" else None,
+    )
+
+
+def _snr_db_at(channel: Channel) -> Callable[[float], float]:
+    margin = channel.tx_power_dbm - pathloss.noise_dbm(channel.bandwidth, channel.noise_figure_db)
+    loss = (channel.propagation or Propagation()).path_loss()
+    return lambda distance: margin - loss(distance)

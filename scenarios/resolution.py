@@ -1,0 +1,90 @@
+"""From a scenario's description and a seed to the setup of a run."""
+
+import math
+from collections.abc import Iterator
+
+from channel import IndependentLoss, LossModel
+from channel.links import FixedLink
+from scenarios.links import build_link, build_phy
+from scenarios.setup import Flow, Member, Setup, Wish
+from scenarios.spec.description import Description, packet_names, payload_content, stream_names
+from scenarios.spec.destination import Destination, listed_wants, wants_rest
+from scenarios.spec.random_family import RandomFamily, drawn_names
+from scenarios.spec.stream import Stream, end_of, frames_of
+from simcore.randomness import random_stream
+
+
+def resolve(scenario: Description, seed: int) -> Setup:
+    channel = scenario.channel
+    if scenario.random is None:
+        members = tuple(_listed(destination, scenario) for destination in scenario.destinations)
+    else:
+        members = tuple(_drawn(scenario.random, scenario, seed))
+    everyone = tuple(member.name for member in members)
+    streams = zip(scenario.streams, stream_names(scenario), strict=True)
+    return Setup(
+        seed=seed,
+        phy=build_phy(channel, scenario.packet_size),
+        gap=channel.gap,
+        delay=channel.propagation.delay if channel.propagation else 0.0,
+        overhear=scenario.overhear,
+        buffer=scenario.buffer,
+        reports=scenario.reports,
+        members=members,
+        flows=tuple(_flow(stream, name, stream.to or everyone) for stream, name in streams),
+        packets=packet_names(scenario),
+        payload=payload_content(scenario),
+    )
+
+
+def _effective(loss: LossModel | None) -> LossModel | None:
+    return None if isinstance(loss, IndependentLoss) and not loss.probability else loss
+
+
+def _listed(destination: Destination, scenario: Description) -> Member:
+    deadline, benefit = destination.deadline, destination.benefit
+    wishes = [
+        Wish(
+            w.packet,
+            deadline if w.deadline is None else w.deadline,
+            benefit if w.benefit is None else w.benefit,
+            w.release,
+        )
+        for w in listed_wants(destination)
+    ]
+    if wants_rest(destination):
+        held = set(destination.has)
+        wishes = [Wish(packet, deadline, benefit) for packet in packet_names(scenario) if packet not in held]
+    link = build_link(destination, scenario.channel, scenario.packet_size)
+    loss = _effective(destination.loss or scenario.channel.loss)
+    return Member(destination.name, link, loss, destination.has, tuple(wishes))
+
+
+def _drawn(family: RandomFamily, scenario: Description, seed: int) -> Iterator[Member]:
+    # One stream for each quantity, so that varying one range leaves the other draws as they were.
+    shape, packets = (family.destinations, family.packets), packet_names(scenario)
+    rates = random_stream(seed, "scenario", "rates").uniform(*family.rates, family.destinations).tolist()
+    roles = random_stream(seed, "scenario", "roles").random(shape)
+    deadlines = random_stream(seed, "scenario", "deadlines").uniform(*family.deadlines, shape)
+    benefits = random_stream(seed, "scenario", "benefits").uniform(*family.benefits, shape)
+    wanted, held = family.want, max(family.want, 1 - family.has)
+    for row, name in enumerate(drawn_names(family)):
+        drawn = list(zip(packets, roles[row].tolist(), deadlines[row].tolist(), benefits[row].tolist(), strict=True))
+        has = tuple(packet for packet, role, _, _ in drawn if role >= held)
+        wishes = tuple(Wish(packet, deadline, benefit) for packet, role, deadline, benefit in drawn if role < wanted)
+        yield Member(name, FixedLink(rates[row]), _effective(scenario.channel.loss), has, wishes)
+
+
+def _flow(stream: Stream, name: str, to: tuple[str, ...]) -> Flow:
+    return Flow(
+        name=name,
+        to=to,
+        start=stream.start,
+        duration=end_of(stream),
+        count=stream.count or math.inf,
+        playout_delay=stream.playout_delay,
+        benefit=stream.benefit,
+        period=stream.period,
+        poisson=stream.poisson,
+        frames=frames_of(stream) if stream.video else None,
+    )

@@ -1,0 +1,67 @@
+"""A scenario and a seed, resolved: every default filled in, every file read and every population drawn.
+
+A run sees only this.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from channel import Link, LossModel
+from channel.phy import Phy
+from nodes import ReportPolicy
+from scenarios.readers.video import VideoFrame
+
+
+class Wish(Struct, frozen=True, gc=False):
+    """A request that is known before the run."""
+
+    packet: str
+    deadline: float
+    benefit: float
+    release: float = 0.0
+
+
+@dataclass(frozen=True)
+class Member:
+    """One destination."""
+
+    name: str
+    link: Link
+    loss: LossModel | None
+    has: tuple[str, ...]
+    wishes: tuple[Wish, ...]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """One stream: a video's ``frames``, or else single packets, one each ``period`` or ``poisson`` many a second."""
+
+    name: str
+    to: tuple[str, ...]
+    start: float
+    duration: float
+    count: float
+    playout_delay: float
+    benefit: float | Mapping[str, float]
+    period: float | None
+    poisson: float | None
+    frames: tuple[VideoFrame, ...] | None
+
+
+@dataclass(frozen=True)
+class Setup:
+    seed: int
+    phy: Phy
+    gap: float
+    delay: float
+    """Added to every link's own."""
+    overhear: bool
+    buffer: bool
+    reports: ReportPolicy
+    members: tuple[Member, ...]
+    flows: tuple[Flow, ...]
+    packets: tuple[str, ...]
+    """Those outside the streams."""
+    payload: bytes
