@@ -176,3 +176,6 @@ class End(_Event, frozen=True):
 
 
 Event = Release | Picture | Link | Decision | Frame | Reception | Decode | Report | Timeout | Expiry | Outcome | End
+
+IN_A_SUMMARY = (Picture, Frame, Outcome, End)
+"""The events of which a summary has all. It also has the reports that take airtime."""

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 import msgspec
 
@@ -12,7 +12,7 @@ from simcore.errors import InputError, InputWarning
 from simcore.files.output import PathLike, replacing
 from simcore.files.text import decode, read_bytes
 from simcore.trace import events
-from simcore.trace.events import End, Event, Header
+from simcore.trace.events import IN_A_SUMMARY, End, Event, Header
 
 E = TypeVar("E", bound=Event)
 
@@ -34,7 +34,9 @@ class Trace:
         return iter(self.events)
 
     def of(self, kind: type[E]) -> list[E]:
-        """The events of one class, in order."""
+        """The events of one class, in order. A summary refuses the classes that it has left out."""
+        if self.header.detail != "full" and not all(issubclass(one, IN_A_SUMMARY) for one in get_args(kind) or [kind]):
+            self.require_full(f"reading {getattr(kind, '__name__', 'those')} events")
         return [event for event in self.events if isinstance(event, kind)]
 
     @property
@@ -44,7 +46,7 @@ class Trace:
 
     def require_full(self, purpose: str) -> None:
         if self.header.detail != "full":
-            raise InputError(f"{purpose} needs a full trace, but this run was traced with detail 'summary'")
+            raise InputError(f'{purpose} needs a full trace, but this is a summary; run with detail="full"')
 
     def save(self, path: PathLike) -> None:
         with replacing(path) as file:
