@@ -14,6 +14,7 @@ from scenarios import fields
 from scenarios.fields import File, Names, Table, check_limit, positive
 from scenarios.spec.channel import Channel
 from scenarios.spec.destination import Destination, listed_wants, wants_rest
+from scenarios.spec.idle import idle_settings
 from scenarios.spec.plugin_fields import Reports
 from scenarios.spec.random_family import RandomFamily, drawn_names
 from scenarios.spec.stream import Stream, expected_packets
@@ -57,8 +58,8 @@ class Description(Table):
         _check_unique("destinations", [destination.name for destination in self.destinations])
         _check_unique("packets", list(self.packets or ()))
         _check_unique("streams", stream_names(self))
-        if self.channel.loss and self.destinations and all(destination.loss for destination in self.destinations):
-            warnings.warn("channel: loss has no effect, as each destination has its own", InputWarning, stacklevel=2)
+        for doubt in idle_settings(self.channel, self.destinations, self.random, self.packet_size):
+            warnings.warn(f"channel: {doubt}", InputWarning, stacklevel=2)
         self._check_packets()
         self._check_streams()
         return self

@@ -1,0 +1,55 @@
+"""Settings of the channel that cannot do what their writer expects."""
+
+from collections.abc import Iterator, Sequence
+
+from channel.phy import OfdmPhy
+from channel.series import Series
+from scenarios.spec.channel import Channel, Propagation
+from scenarios.spec.destination import Destination, recording_of
+from scenarios.spec.random_family import RandomFamily
+from simcore.units import format_rate
+
+_LARGEST_FRAME_BYTES = 4095
+_PLACED = ("position", "mobility")
+_GEOMETRIC = ("distance", *_PLACED)
+_WITH_SNR = ("snr_db", "snr_trace", *_GEOMETRIC)
+_ACTS_ON = {
+    **dict.fromkeys(("fading", "shadowing_db", "rate_table", "min_success"), _WITH_SNR),
+    **dict.fromkeys(("tx_power_dbm", "noise_figure_db", "bandwidth", "model", "exponent", "frequency"), _GEOMETRIC),
+    **dict.fromkeys(("reference_distance", "reference_loss_db", "antenna_height"), _GEOMETRIC),
+    "source_position": _PLACED,
+}
+
+
+def idle_settings(
+    channel: Channel, destinations: Sequence[Destination], family: RandomFamily | None, packet_size: float
+) -> Iterator[str]:
+    if channel.loss and destinations and all(destination.loss for destination in destinations):
+        yield "loss has no effect, as each destination has its own"
+    propagation = channel.propagation or Propagation.model_construct()
+    changed = [
+        key
+        for table in (channel, propagation)
+        for key, field in type(table).model_fields.items()
+        if getattr(table, key) != field.default
+    ]
+    for key in changed:
+        if key in _ACTS_ON and all(getattr(d, link) is None for d in destinations for link in _ACTS_ON[key]):
+            yield f"{key} has no effect, as it acts only on links that are given by {' or '.join(_ACTS_ON[key])}"
+    if "coherence_time" in changed and propagation.fading == "none":
+        yield 'coherence_time has no effect without fading = "rayleigh"'
+    if channel.phy == "802.11a":
+        fastest = [family.rates[1]] if family else [_fastest(destination) for destination in destinations]
+        if all(rate is not None and rate < OfdmPhy.rates[0] for rate in fastest):
+            yield f"802.11a has no rate under {format_rate(OfdmPhy.rates[0])}, so no link can carry a frame"
+        if packet_size > 8 * _LARGEST_FRAME_BYTES:
+            size = f"{packet_size / 8:,.0f}"
+            yield f"an 802.11a frame holds at most {_LARGEST_FRAME_BYTES:,} bytes, but packet_size is {size}"
+
+
+def _fastest(destination: Destination) -> float | None:
+    """The best that a link given by rates ever carries; None for any other."""
+    recording = recording_of(destination)
+    if destination.rate_trace is not None and isinstance(recording, Series):
+        return max(recording.values)
+    return destination.max_rate
