@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
@@ -15,10 +16,11 @@ from simcore.analysis.stories import explain
 from simcore.analysis.timeline import save_timeline
 from simcore.analysis.timeline.chart import Chart
 from simcore.analysis.video import decodable_pictures
-from simcore.errors import InputError
+from simcore.errors import InputError, InputWarning
 from simcore.files.delivery import deliver
 from simcore.files.output import PathLike
 from simcore.model import Claim
+from simcore.options import choice
 from simcore.trace.events import End, Frame, Outcome, Picture, Report
 from simcore.trace.trace import Trace
 from simcore.view import View
@@ -43,6 +45,17 @@ class Result:
     trace: Trace
     files: Mapping[str, bytes] = field(default_factory=dict)
     """The payload as each destination that holds all of it has put it together."""
+
+    def __post_init__(self) -> None:
+        if not self.complete:  # The figures stay those of this moment, even if the run goes on.
+            object.__setattr__(self, "trace", Trace(self.trace.header, list(self.trace.events)))
+            message = "the run is unfinished: misses are recorded at its end, so the figures leave them out"
+            warnings.warn(message, InputWarning, stacklevel=3)
+
+    @property
+    def complete(self) -> bool:
+        """Whether the run reached its end. If not, the figures cover only the requests that were served so far."""
+        return self.trace.complete
 
     @property
     def scheduler(self) -> str:
@@ -89,7 +102,7 @@ class Result:
     @property
     def report_airtime(self) -> float:
         """The seconds that reception reports took on the medium."""
-        return math.fsum(report.end - report.time for report in self.trace.of(Report))
+        return math.fsum(report.end - report.time for report in self.trace if isinstance(report, Report))
 
     @property
     def coding_gain(self) -> float | None:
@@ -173,18 +186,23 @@ class Result:
         return {
             "scheduler": self.scheduler,
             "seed": self.seed,
+            "complete": self.complete,
             **self.summary(),
             "video_frames": self.video_frames,
             "decodable_frames": self.decodable_frames,
-            "transmissions": tables.records(self, "transmissions"),
-            "requests": tables.records(self, "requests"),
+            "transmissions": tables.records("transmissions", self.transmissions),
+            "requests": tables.records("requests", self.requests),
         }
 
     def to_csv(self, path: PathLike, table: Literal["requests", "transmissions"] = "requests") -> None:
-        tables.to_csv(self, table, path)
+        tables.to_csv(table, self._rows(table), path)
 
     def to_pandas(self, table: Literal["requests", "transmissions"] = "requests") -> pd.DataFrame:
-        return tables.to_pandas(self, table)
+        return tables.to_pandas(table, self._rows(table))
+
+    def _rows(self, table: str) -> Sequence[object]:
+        rows: Sequence[object] = getattr(self, choice("table", table, tuple(tables.COLUMNS)))
+        return rows
 
     def explain(self, packet: str, destination: str | None = None) -> str:
         """What happened to ``packet`` at ``destination``, or wherever it was wanted, in plain sentences."""
@@ -216,9 +234,10 @@ class Result:
 
     def __repr__(self) -> str:
         return (
-            f"<Result of {self.scheduler}: benefit {self.benefit:g} of {self.offered_benefit:g}, "
+            f"<Result of {self.scheduler}{'' if self.complete else ', unfinished'}: benefit {self.benefit:g} of {self.offered_benefit:g}, "
             f"{len(self._on_time)} of {len(self.requests)} requests on time, {len(self.transmissions)} frames>"
         )
 
     def _repr_html_(self) -> str:
-        return tables.to_html(self)
+        title = f"{self.scheduler}, seed {self.seed}{'' if self.complete else ', unfinished'}"
+        return tables.to_html(title, self.summary(), {table: self._rows(table) for table in tables.COLUMNS})

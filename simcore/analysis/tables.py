@@ -2,53 +2,49 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 from simcore.errors import InputError
 from simcore.files.output import PathLike, write_csv
-from simcore.options import choice
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from simcore.analysis.results import Result
-
-_COLUMNS = {
+COLUMNS = {
     "requests": ("destination", "packet", "release", "deadline", "benefit", "outcome", "arrival", "frame", "reason"),
     "transmissions": ("index", "start", "end", "rate", "packets", "coefficients", "exact"),
 }
 _NOTEBOOK_ROWS = 12
 
 
-def records(result: Result, table: str) -> list[dict[str, Any]]:
-    columns = _COLUMNS[choice("table", table, tuple(_COLUMNS))]
+def records(table: str, rows: Iterable[object]) -> list[dict[str, Any]]:
+    columns = COLUMNS[table]
     return [
         {column: list(cell) if isinstance(cell := getattr(row, column), tuple) else cell for column in columns}
-        for row in getattr(result, table)
+        for row in rows
     ]
 
 
-def to_csv(result: Result, table: str, path: PathLike) -> None:
-    rows = [[_flat(cell) for cell in record.values()] for record in records(result, table)]
-    write_csv(path, _COLUMNS[table], rows)
+def to_csv(table: str, rows: Iterable[object], path: PathLike) -> None:
+    write_csv(path, COLUMNS[table], ([_flat(cell) for cell in record.values()] for record in records(table, rows)))
 
 
-def to_pandas(result: Result, table: str) -> pd.DataFrame:
+def to_pandas(table: str, rows: Iterable[object]) -> pd.DataFrame:
     try:
         import pandas as pd
     except ImportError:
         raise InputError("to_pandas needs pandas; install it with `pip install pandas`") from None
-    return pd.DataFrame(records(result, table), columns=_COLUMNS[table])
+    return pd.DataFrame(records(table, rows), columns=COLUMNS[table])
 
 
-def to_html(result: Result) -> str:
-    figures = {name: value for name, value in result.summary().items() if value is not None}
-    parts = [f"<p><b>{escape(result.scheduler)}</b>, seed {result.seed}</p>", _html_table([figures])]
-    for table in _COLUMNS:
-        if rows := records(result, table):
-            shown = min(len(rows), _NOTEBOOK_ROWS)
-            parts += [f"<p>{table}: {shown} of {len(rows)}</p>", _html_table(rows[:shown])]
+def to_html(title: str, figures: Mapping[str, object], tables: Mapping[str, Sequence[object]]) -> str:
+    known = {name: value for name, value in figures.items() if value is not None}
+    parts = [f"<p><b>{escape(title)}</b></p>", _html_table([known])]
+    for table, rows in tables.items():
+        if shown := records(table, rows[:_NOTEBOOK_ROWS]):
+            parts += [f"<p>{table}: {len(shown)} of {len(rows)}</p>", _html_table(shown)]
     # Notebooks would otherwise typeset a name such as $x_$ as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
