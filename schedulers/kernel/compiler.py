@@ -1,9 +1,9 @@
-"""Compiles a kernel on first use. Nothing else imports Numba, which alone takes longer than a small run."""
+"""Compiles a kernel on first use. Only then is Numba imported, which alone takes longer than a small run."""
 
 import hashlib
 import inspect
-import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -22,26 +22,17 @@ def compiled(kernel: Kernel) -> Kernel:
 def _compile(kernel: Callable[..., Any]) -> Callable[..., Any]:
     import numba
 
+    from schedulers.kernel.cache import RepairingCache
+
     _teach_bit_operations()
     sources = sorted(_teach_helpers(kernel, set()))
     # Numba checks only the kernel's own file for changes, so the cache is named after the helpers' files too.
     digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources)).hexdigest()
     kernel.__qualname__ = f"{kernel.__name__}_{digest[:8]}"
-    uncached: Callable[..., Any] = numba.njit(kernel)
-    try:
-        current = numba.njit(cache=True)(kernel)
-    except RuntimeError:  # No folder for the cache can be written.
-        return uncached
-
-    def call(*arguments: Any) -> Any:
-        nonlocal current
-        try:
-            return current(*arguments)
-        except (OSError, EOFError, pickle.UnpicklingError):  # The disk is full, or the cache is damaged.
-            current = uncached
-            return current(*arguments)
-
-    return call
+    dispatcher = numba.njit(kernel)
+    with suppress(RuntimeError):  # No folder for the cache can be written.
+        dispatcher._cache = RepairingCache(kernel)
+    return cast(Callable[..., Any], dispatcher)
 
 
 def _teach_helpers(function: Callable[..., Any], sources: set[str]) -> set[str]:
