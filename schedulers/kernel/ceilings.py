@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedulers.kernel.bits import lowest_bit
-from schedulers.kernel.moves import Floats, Ints, Puzzle, find_moves, workspace
+from schedulers.kernel.moves import Floats, Ints, RequestArrays, find_moves, workspace
 
 Table = NDArray[np.uint16]
 
@@ -29,7 +29,7 @@ class Ceilings(NamedTuple):
     table: Table
 
 
-def fill_table(group: Puzzle, tick: float, table: Table) -> int:
+def fill_table(group: RequestArrays, tick: float, table: Table) -> int:
     """Solve a group for every served subset and every tick, and return the work done.
 
     Two relaxations make the moves independent of time, so that a whole row is computed at once: airtimes

@@ -15,7 +15,7 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
 
-class Puzzle(NamedTuple):
+class RequestArrays(NamedTuple):
     """The requests. Benefits are scaled to sum to one, and bit sets are rows of 64-bit words."""
 
     benefit: Floats
@@ -44,8 +44,8 @@ class Workspace(NamedTuple):
     move_level: Ints
 
 
-def workspace(puzzle: Puzzle, most_moves: int) -> Workspace:
-    packets, words = puzzle.wanting.shape
+def workspace(arrays: RequestArrays, most_moves: int) -> Workspace:
+    packets, words = arrays.wanting.shape
     return Workspace(
         np.empty((packets, words), np.int64),
         np.empty((packets + 1, words), np.int64),
@@ -57,25 +57,27 @@ def workspace(puzzle: Puzzle, most_moves: int) -> Workspace:
     )
 
 
-def find_moves(puzzle: Puzzle, state: Ints, eligible: Ints, selective: bool, space: Workspace) -> tuple[int, int, bool]:
+def find_moves(
+    arrays: RequestArrays, state: Ints, eligible: Ints, selective: bool, space: Workspace
+) -> tuple[int, int, bool]:
     """List the maximal cliques among ``eligible[level]`` for each level; the last row is their union.
 
     Returns their number, the work done, and whether the list is whole. A ``selective`` search adds a packet
     to a frame only if the frame then earns more.
     """
-    wanting, level, benefit = puzzle.wanting, puzzle.level, puzzle.benefit
+    wanting, level, benefit = arrays.wanting, arrays.level, arrays.benefit
     holding, compatible, covered, path, clique, moves, move_level = space
     packets, words = wanting.shape
     for p in range(packets):
         for w in range(words):
-            holding[p, w] = puzzle.holding[p, w]
+            holding[p, w] = arrays.holding[p, w]
     for w in range(words):
         bits = state[w]
         while bits:
             v = 64 * w + lowest_bit(bits)
             bits &= bits - 1
             for u in range(words):
-                holding[puzzle.packet[v], u] |= puzzle.siblings[v, u]
+                holding[arrays.packet[v], u] |= arrays.siblings[v, u]
         compatible[0, w], covered[0, w] = eligible[-1, w], 0
     count, work, depth, p, whole, allowance = 0, 0, 0, 0, True, 0
     while depth > 0 or p < packets:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from schedulers.kernel.bits import lowest_bit
 from schedulers.kernel.ceilings import Ceilings, ceiling
-from schedulers.kernel.moves import Floats, Ints, Puzzle, find_moves, workspace
+from schedulers.kernel.moves import Floats, Ints, RequestArrays, find_moves, workspace
 
 EPSILON = 1e-11
 
@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 
 
 def search_schedules(
-    puzzle: Puzzle, ceilings: Ceilings, patience: Floats, incumbent: float, limits: Limits
+    arrays: RequestArrays, ceilings: Ceilings, patience: Floats, incumbent: float, limits: Limits
 ) -> tuple[Ints, float, float, int]:
     """Look for a schedule that earns more than ``incumbent``.
 
@@ -39,7 +39,7 @@ def search_schedules(
     highest ceiling of anything dropped, and the work done. The beam prefers states in which the unserved
     requests have much slack compared to their ``patience``.
     """
-    requests, levels, words = len(puzzle.benefit), len(puzzle.airtime), puzzle.wanting.shape[1]
+    requests, levels, words = len(arrays.benefit), len(arrays.airtime), arrays.wanting.shape[1]
     served = np.empty((limits.states + 1, words), np.int64)
     facts = np.empty((limits.states, 4))
     links = np.empty((limits.states, 2), np.int32)
@@ -50,7 +50,7 @@ def search_schedules(
     head = np.full(requests + 1, -1, np.int64)
     narrow = limits.width * requests < limits.states
     best_scores = np.full((requests + 1, limits.width if narrow else 1), -1.0)
-    space = workspace(puzzle, limits.moves)
+    space = workspace(arrays, limits.moves)
     eligible = np.empty((levels + 1, words), np.int64)
     alive, hope, totals = np.empty((levels, requests)), np.empty((levels, requests)), np.empty((levels, 2))
     for w in range(words):
@@ -73,14 +73,14 @@ def search_schedules(
                 work += 4 * requests
                 continue
             expanded += 1
-            _look_ahead(puzzle, patience, served[parent], time, eligible, alive, hope, totals)
-            count, spent, whole = find_moves(puzzle, served[parent], eligible, limits.selective, space)
+            _look_ahead(arrays, patience, served[parent], time, eligible, alive, hope, totals)
+            count, spent, whole = find_moves(arrays, served[parent], eligible, limits.selective, space)
             work += spent + levels * requests + 32 * count * words
             if not whole:
                 dropped = max(dropped, facts[parent, _CEILING])
             for move in range(count):
                 level = space.move_level[move]
-                later = time + puzzle.airtime[level] + puzzle.gap
+                later = time + arrays.airtime[level] + arrays.gap
                 earned, top, score, size = value, totals[level, 0], totals[level, 1], layer
                 for w in range(words):
                     bits = space.moves[move, w]
@@ -88,7 +88,7 @@ def search_schedules(
                     while bits:
                         v = 64 * w + lowest_bit(bits)
                         bits &= bits - 1
-                        earned += puzzle.benefit[v]
+                        earned += arrays.benefit[v]
                         top -= alive[level, v]
                         score -= hope[level, v]
                         size += 1
@@ -122,7 +122,7 @@ def search_schedules(
 
 
 def _look_ahead(
-    puzzle: Puzzle,
+    arrays: RequestArrays,
     patience: Floats,
     state: Ints,
     time: float,
@@ -132,26 +132,26 @@ def _look_ahead(
     totals: Floats,
 ) -> None:
     """For a frame at each level: whom it could serve, and what each request is still worth afterwards."""
-    levels = len(puzzle.airtime)
+    levels = len(arrays.airtime)
     for w in range(len(state)):
         eligible[levels, w] = 0
     for level in range(levels):
-        end = time + puzzle.airtime[level]
+        end = time + arrays.airtime[level]
         all_alive = all_hope = 0.0
         for w in range(len(state)):
             bits, fits = ~state[w], 0
             while bits:
                 v = 64 * w + lowest_bit(bits)
-                if v >= len(puzzle.benefit):
+                if v >= len(arrays.benefit):
                     break
-                if puzzle.level[v] <= level and end <= puzzle.time_left[v]:
+                if arrays.level[v] <= level and end <= arrays.time_left[v]:
                     fits |= bits & -bits
                 bits &= bits - 1
-                slack = puzzle.time_left[v] - (end + puzzle.gap + puzzle.airtime[puzzle.level[v]])
+                slack = arrays.time_left[v] - (end + arrays.gap + arrays.airtime[arrays.level[v]])
                 alive[level, v] = hope[level, v] = 0.0
                 if slack >= 0:
-                    alive[level, v] = puzzle.benefit[v]
-                    hope[level, v] = puzzle.benefit[v] * (1 - patience[v] / (slack + patience[v]))
+                    alive[level, v] = arrays.benefit[v]
+                    hope[level, v] = arrays.benefit[v] * (1 - patience[v] / (slack + patience[v]))
                     all_alive += alive[level, v]
                     all_hope += hope[level, v]
             eligible[level, w] = fits

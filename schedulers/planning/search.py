@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from schedulers.kernel.ceilings import Ceilings, fill_table
 from schedulers.kernel.compiler import compiled
-from schedulers.kernel.moves import Ints, Puzzle
+from schedulers.kernel.moves import Ints, RequestArrays
 from schedulers.kernel.schedule_search import EPSILON, Limits, search_schedules
 from schedulers.planning.forecast import Step, step_for
 from schedulers.table import RequestTable
@@ -38,15 +38,15 @@ class ScheduleSearch:
         self._view = view
         self._requests = sorted(requests, key=lambda r: (-view.max_rate[r.destination], r.destination))
         self._total = sum(request.benefit for request in requests) or 1.0
-        self._puzzle = puzzle = self._puzzle_of(self._requests)
+        self._arrays = arrays = self._arrays_of(self._requests)
         none = np.zeros(0, np.int64)
         self._ceilings = Ceilings(none, none, none, np.zeros(0), np.zeros((0, _TICKS), np.uint16))
-        self._patience = _PATIENCE * (puzzle.airtime[puzzle.level] + puzzle.gap)
+        self._patience = _PATIENCE * (arrays.airtime[arrays.level] + arrays.gap)
 
-    def _puzzle_of(self, requests: Sequence[Request]) -> Puzzle:
+    def _arrays_of(self, requests: Sequence[Request]) -> RequestArrays:
         table = RequestTable(self._view, requests)
         airtime, level = np.unique(table.airtime[table.destination], return_inverse=True)
-        return Puzzle(
+        return RequestArrays(
             table.benefit / self._total,
             table.time_left,
             table.packet,
@@ -60,18 +60,18 @@ class ScheduleSearch:
 
     def width_for(self, work: int) -> int:
         """About the beam width that ``work`` pays for."""
-        (packets, words), requests = self._puzzle.wanting.shape, len(self._requests)
-        per_state = len(self._puzzle.airtime) * requests + 24 * words * packets * min(packets, 64)
+        (packets, words), requests = self._arrays.wanting.shape, len(self._requests)
+        per_state = len(self._arrays.airtime) * requests + 24 * words * packets * min(packets, 64)
         return max(1, work // (requests * per_state))
 
     def run(self, incumbent: float, width: int, work: int, *, selective: bool) -> Found:
         """One pass for a schedule that earns more than ``incumbent``."""
-        words = self._puzzle.wanting.shape[1]
+        words = self._arrays.wanting.shape[1]
         states = min(_MAX_STATE_BYTES // (8 * words + 56), 16 * (width + 8) * len(self._requests))
         states = min(states, 2 << len(self._requests))
         limits = Limits(min(width, states), states, 4096 if selective else 2**16, selective, work)
         frames, best, dropped, spent = compiled(search_schedules)(
-            self._puzzle, self._ceilings, self._patience, incumbent / self._total, limits
+            self._arrays, self._ceilings, self._patience, incumbent / self._total, limits
         )
         members = np.unpackbits(frames.view(np.uint8), axis=1, bitorder="little")
         steps = [step_for(self._view, [self._requests[v] for v in np.flatnonzero(row)]) for row in members]
@@ -99,13 +99,13 @@ class ScheduleSearch:
         )
         work = 0
         for g, size in enumerate(sizes):
-            group = self._puzzle_of(self._requests[first[g] : first[g] + size])
+            group = self._arrays_of(self._requests[first[g] : first[g] + size])
             ceilings.tick[g] = tick = _tick(group)
             work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]])
         return work
 
 
-def _tick(group: Puzzle) -> float:
+def _tick(group: RequestArrays) -> float:
     """A time step that spans the deadlines, and loses the least when airtimes are rounded down to it."""
     costs = group.airtime + group.gap
     horizon = min(group.time_left[group.time_left < math.inf].max(initial=costs[0]), costs[group.level].sum())
