@@ -31,7 +31,7 @@ def _compile(kernel: Callable[..., Any]) -> Callable[..., Any]:
     kernel.__qualname__ = f"{kernel.__name__}_{digest[:8]}"
     dispatcher = numba.njit(kernel)
     with suppress(RuntimeError):  # No folder for the cache can be written.
-        dispatcher._cache = RepairingCache(kernel)
+        dispatcher._cache = RepairingCache(kernel)  # noqa: SLF001 (Numba has no public way to choose a cache.)
     return cast(Callable[..., Any], dispatcher)
 
 
