@@ -234,7 +234,8 @@ class Result:
 
     def __repr__(self) -> str:
         return (
-            f"<Result of {self.scheduler}{'' if self.complete else ', unfinished'}: benefit {self.benefit:g} of {self.offered_benefit:g}, "
+            f"<Result of {self.scheduler}{'' if self.complete else ', unfinished'}: "
+            f"benefit {self.benefit:g} of {self.offered_benefit:g}, "
             f"{len(self._on_time)} of {len(self.requests)} requests on time, {len(self.transmissions)} frames>"
         )
 
