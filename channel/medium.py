@@ -7,10 +7,10 @@ from types import MappingProxyType
 import simpy
 
 from channel.links import Link
-from channel.phy import Phy
 from channel.port import Port
 from simcore.clock import Clock, Phase
 from simcore.deadlines import on_time
+from simcore.phy.layers import Phy
 from simcore.trace import events
 from simcore.trace.recorder import Recorder
 

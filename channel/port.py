@@ -8,9 +8,9 @@ import simpy
 
 from channel.links import Link
 from channel.loss import LossModel
-from channel.phy import Phy
 from simcore.clock import Clock
 from simcore.errors import PluginError, quote
+from simcore.phy.layers import Phy
 from simcore.plugins import call_plugin, fresh_copy
 from simcore.randomness import derive_seed, random_stream
 from simcore.trace.events import Passage

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from channel.links import Link
 from channel.motion import Point, Track
-from channel.nist import frame_success
 from channel.pathloss import SPEED_OF_LIGHT
 from channel.series import Series
+from simcore.phy.nist import frame_success
 from simcore.randomness import derive_seed, random_stream
 from simcore.trace.events import Passage
 

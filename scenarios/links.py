@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 
-from channel import Link, nist, pathloss
+from channel import Link, pathloss
 from channel.links import FixedLink, MeasuredLink
 from channel.motion import Track
-from channel.phy import OfdmPhy, Phy
 from channel.radio import GeometricLink, Radio, SnrLink
 from channel.series import Series
 from scenarios.spec.channel import Channel, Propagation
 from scenarios.spec.destination import Destination, recording_of
+from simcore.phy import nist
+from simcore.phy.layers import OfdmPhy, Phy
 
 
 def build_phy(channel: Channel, packet_size: float) -> Phy:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from msgspec import Struct
 
 from channel import Link, LossModel
-from channel.phy import Phy
 from nodes import ReportPolicy
 from scenarios.readers.video import VideoFrame
+from simcore.phy.layers import Phy
 
 
 class Wish(Struct, frozen=True, gc=False):

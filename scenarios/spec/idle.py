@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from channel.phy import OfdmPhy
 from channel.series import Series
 from scenarios.spec.channel import Channel, Propagation
 from scenarios.spec.destination import Destination, recording_of
 from scenarios.spec.random_family import RandomFamily
+from simcore.phy.layers import OfdmPhy
 from simcore.units import format_rate
 
 _LARGEST_FRAME_BYTES = 4095

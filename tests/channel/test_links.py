@@ -6,10 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from channel import nist, pathloss
-from channel.phy import OfdmPhy
+from channel import pathloss
 from scenarios import Propagation
 from simcore import PluginError, events
+from simcore.phy import nist
+from simcore.phy.layers import OfdmPhy
 from tests.support import Script, cell, frames, outcomes, read_csv, write
 
 WIFI = {"packet_size": "1000 B", "channel": {"phy": "802.11a"}}

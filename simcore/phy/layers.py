@@ -5,8 +5,8 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from typing import ClassVar
 
-from channel.nist import MODES
 from simcore.errors import InputError, quote
+from simcore.phy.nist import MODES
 from simcore.units import format_rate
 
 
