@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv/lowest
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench lowest
 
 demo: .venv/.base
 	$(BIN)/xorcast demo --out out
@@ -19,6 +20,16 @@ lint: .venv/.dev
 # make bench ONLY="cliquer start_up" runs just those.
 bench: .venv/.base
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# The demo and a study, with each dependency at the lowest version that setup.cfg allows.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +([a-z0-9-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' setup.cfg > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt --editable ".[pandas,cluster,learning]"
+	$(LOWEST)/bin/xorcast demo --out $(LOWEST)/demo
+	$(LOWEST)/bin/xorcast sweep examples/study.toml --out $(LOWEST)/study
+	$(LOWEST)/bin/python -c "import distributed, gymnasium, scenarios; \
+		print(scenarios.load_study('examples/study.toml').run('$(LOWEST)/study').to_pandas())"
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
