@@ -6,15 +6,15 @@ from queue import SimpleQueue
 from typing import Any
 
 from scenarios.studies.pools import Pool, WorkerDiedError
-from scenarios.studies.worker import Finding, Job
+from scenarios.studies.worker import Job, Measurement
 
 _BATCH_SECONDS = 0.2
 _BATCH_JOBS = 100
 _ATTEMPTS_ALONE = 2
 
 
-def dispatch(jobs: Iterator[Job], pool: Pool) -> Iterator[list[Finding]]:
-    """The findings of all jobs as they come. Only a few batches are in memory at a time."""
+def dispatch(jobs: Iterator[Job], pool: Pool) -> Iterator[list[Measurement]]:
+    """The measurements of all jobs as they come. Only a few batches are in memory at a time."""
     seconds: dict[str, float] = defaultdict(lambda: _BATCH_SECONDS)
     done: SimpleQueue[Any] = SimpleQueue()
     running: dict[Any, list[Job]] = {}
@@ -26,13 +26,13 @@ def dispatch(jobs: Iterator[Job], pool: Pool) -> Iterator[list[Finding]]:
             future = done.get()
             batch = running.pop(future)
             try:
-                findings = pool.findings(future)
+                measurements = pool.measurements(future)
             except WorkerDiedError:
                 suspects += batch
                 continue
-            for job, finding in zip(batch, findings, strict=True):
-                seconds[job.label] = max(finding.seconds, (seconds[job.label] + finding.seconds) / 2)
-            yield findings
+            for job, measurement in zip(batch, measurements, strict=True):
+                seconds[job.label] = max(measurement.seconds, (seconds[job.label] + measurement.seconds) / 2)
+            yield measurements
         elif suspects:
             yield [_run_alone(suspects.pop(), pool)]
         else:
@@ -49,13 +49,13 @@ def _next_batch(jobs: Iterator[Job], seconds: dict[str, float]) -> list[Job]:
     return batch
 
 
-def _run_alone(job: Job, pool: Pool) -> Finding:
+def _run_alone(job: Job, pool: Pool) -> Measurement:
     """A job that was lost with a worker may be the cause or a bystander. Run alone, it shows which."""
     done: SimpleQueue[Any] = SimpleQueue()
     for _ in range(_ATTEMPTS_ALONE):
         pool.submit([job], done.put)
         try:
-            return pool.findings(done.get())[0]
+            return pool.measurements(done.get())[0]
         except WorkerDiedError:
             continue
-    return Finding(job.row, None, "the worker process died during this run", 0.0)
+    return Measurement(job.row, None, "the worker process died during this run", 0.0)

@@ -8,7 +8,7 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
-from scenarios.studies.worker import Finding, Job, prepare, work
+from scenarios.studies.worker import Job, Measurement, prepare, work
 from simcore import InputError, XorcastError
 from simcore.options import whole_number
 from simcore.plugins import NEIGHBOURS, describe
@@ -30,14 +30,14 @@ class Pool:
 
     def submit(self, jobs: Sequence[Job], on_done: Callable[[Any], None]) -> Any:
         """Start ``jobs``. Returns a future, with which ``on_done`` is called from any thread."""
-        future: Future[list[Finding]] = Future()
+        future: Future[list[Measurement]] = Future()
         future.set_result(work(jobs))
         on_done(future)
         return future
 
-    def findings(self, future: Any) -> list[Finding]:
-        findings: list[Finding] = future.result()
-        return findings
+    def measurements(self, future: Any) -> list[Measurement]:
+        measurements: list[Measurement] = future.result()
+        return measurements
 
     def close(self) -> None:
         """Stop the workers. A later ``submit`` may start new ones."""
@@ -68,9 +68,9 @@ class ProcessPool(Pool):
         future.add_done_callback(on_done)
         return future
 
-    def findings(self, future: Any) -> list[Finding]:
+    def measurements(self, future: Any) -> list[Measurement]:
         try:
-            return super().findings(future)
+            return super().measurements(future)
         except BrokenExecutor:
             raise WorkerDiedError from None
 
@@ -106,9 +106,9 @@ class ClusterPool(Pool):
         future.add_done_callback(on_done)
         return future
 
-    def findings(self, future: Any) -> list[Finding]:
+    def measurements(self, future: Any) -> list[Measurement]:
         try:
-            return super().findings(future)
+            return super().measurements(future)
         except self._killed:
             raise WorkerDiedError from None
         except Exception as error:
@@ -118,7 +118,7 @@ class ClusterPool(Pool):
         self._client.close()
 
 
-def _work_pickled(jobs: bytes) -> list[Finding]:
+def _work_pickled(jobs: bytes) -> list[Measurement]:
     return work(pickle.loads(jobs))
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from scenarios.studies.parts import Part
-from scenarios.studies.worker import Finding, Job
+from scenarios.studies.worker import Job, Measurement
 from simcore import InputError, OutputError
 from simcore.files.output import make_folder
 
@@ -141,13 +141,16 @@ class Store:
     def _read_part(self, fingerprint: str) -> Part:
         return Part(*self._database.execute("SELECT * FROM parts WHERE fingerprint = ?", (fingerprint,)).fetchone())
 
-    def add(self, findings: Iterable[Finding]) -> None:
+    def add(self, measurements: Iterable[Measurement]) -> None:
         with self._database:
             self._database.executemany(
                 """INSERT OR REPLACE INTO runs
                    SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ?
                    FROM plan WHERE row = ?""",
-                ((f.figures and json.dumps(f.figures), f.error, f.seconds, self._versions, f.row) for f in findings),
+                (
+                    (m.figures and json.dumps(m.figures), m.error, m.seconds, self._versions, m.row)
+                    for m in measurements
+                ),
             )
 
     def publish(self) -> None:

@@ -48,9 +48,9 @@ def sweep(study: Study, folder: Path, jobs: int | None, cluster: str | None, pro
         )
         with shown:
             task = shown.add_task(folder.resolve().name, total=missing)
-            for findings in dispatch(store.missing(), pool):
-                store.add(findings)
-                shown.advance(task, len(findings))
+            for measurements in dispatch(store.missing(), pool):
+                store.add(measurements)
+                shown.advance(task, len(measurements))
         store.publish()
         return write_report(study, store, folder, missing)
 

@@ -21,30 +21,30 @@ class Job(NamedTuple):
     metrics: Part
 
 
-class Finding(NamedTuple):
+class Measurement(NamedTuple):
     row: int
     figures: dict[str, Any] | None
     error: str | None
     seconds: float
 
 
-def work(jobs: Sequence[Job]) -> list[Finding]:
+def work(jobs: Sequence[Job]) -> list[Measurement]:
     return [_run(job) for job in jobs]
 
 
-def _run(job: Job) -> Finding:
+def _run(job: Job) -> Measurement:
     start = time.perf_counter()
     try:
         scenario, scheduler = unpack(job.scenario), unpack(job.scheduler)
         if isinstance(scenario, str):  # The user's scenario function has failed with this message.
-            return Finding(job.row, None, scenario, 0.0)
+            return Measurement(job.row, None, scenario, 0.0)
         result = Simulation(scenario, scheduler, seed=job.seed, detail="summary", trace=None, name=job.label).run()
         figures = result.summary()
         for name, metric in unpack(job.metrics).items():
             figures[name] = None if (value := metric(result)) is None else float(value)
     except (Exception, SystemExit) as error:
-        return Finding(job.row, None, describe(error), time.perf_counter() - start)
-    return Finding(job.row, figures, None, time.perf_counter() - start)
+        return Measurement(job.row, None, describe(error), time.perf_counter() - start)
+    return Measurement(job.row, figures, None, time.perf_counter() - start)
 
 
 def prepare(parent: int, plugin_folders: list[str]) -> None:
