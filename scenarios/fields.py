@@ -14,6 +14,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 
 from simcore import InputError, units
 from simcore.errors import quote, suggest
+from simcore.options import plain
 
 MAX_DESTINATIONS = 10_000
 MAX_PACKETS = 1_000_000
@@ -22,6 +23,7 @@ MAX_PAYLOAD_COPIES = 4 * 2**30
 MAX_NAME_LENGTH = 200
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
+_built: ContextVar[list["Table"] | None] = ContextVar("built", default=None)
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _EXPECTED = {"tuple_type": "a list", "model_type": "a table of keys", "dict_type": "a table of keys"}
 
@@ -39,10 +41,25 @@ class Table(BaseModel):
             keys[next(iter(fields))] = first[0]
         if not keys.keys() <= fields.keys():
             keys = spell_keys(keys, fields)
+        keys = {key: plain(value) for key, value in keys.items()}
         try:
             super().__init__(**keys)
         except ValidationError as error:
             raise InputError(_explain(error, keys)) from None
+        if (built := _built.get()) is not None:
+            built.append(self)
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        """A table that an earlier release pickled gets the defaults of all that was added since."""
+        values, private = state["__dict__"], state.get("__pydantic_private__") or {}
+        fields, attributes = type(self).model_fields, self.__private_attributes__
+        values |= {key: fields[key].get_default(call_default_factory=True) for key in fields if key not in values}
+        private |= {key: _default(attributes[key]) for key in attributes if key not in private}
+        super().__setstate__(state | {"__pydantic_private__": private or None})
+
+
+def _default(attribute: Any) -> Any:
+    return attribute.default_factory() if attribute.default_factory else attribute.get_default()
 
 
 def spell_keys(keys: Mapping[str, Any], known: Mapping[str, object]) -> dict[str, Any]:
@@ -88,6 +105,17 @@ def relative_to(folder: Path) -> Iterator[None]:
         yield
     finally:
         _folder.reset(token)
+
+
+@contextmanager
+def tables_built() -> Iterator[list[Table]]:
+    """Collects the tables that are built within this block."""
+    tables: list[Table] = []
+    token = _built.set(tables)
+    try:
+        yield tables
+    finally:
+        _built.reset(token)
 
 
 def check_path(value: object) -> Path:

@@ -7,6 +7,7 @@ from typing import Any
 from scenarios.spec.plugin_fields import KINDS
 from simcore import InputError
 from simcore.errors import quote, suggest
+from simcore.options import plain
 from simcore.plugins import names_file
 
 
@@ -25,6 +26,7 @@ def _set(data: Any, steps: list[str], value: Any) -> Any:
     if not steps:
         return value
     step, *rest = steps
+    data = plain(data)
     if isinstance(data, list | tuple):
         names = [str(entry.get("name", entry.get("packet"))) if isinstance(entry, Mapping) else "" for entry in data]
         keys = names if step in names or step == "*" else [str(position) for position in range(len(data))]

@@ -1,20 +1,31 @@
 """Checks for the options of plugins, with errors that name the option."""
 
 import numbers
+from typing import Any
 
 from simcore.errors import InputError, quote, suggest
 from simcore.units import Dimension
 
+_PLAIN = frozenset((str, float, int))
+
+
+def plain(value: Any) -> Any:
+    """``value`` with lists for NumPy's arrays and Python's numbers for its scalars, also inside lists."""
+    if type(value) in (list, tuple):
+        return type(value)(map(plain, value))
+    return plain(value.tolist()) if type(value) not in _PLAIN and hasattr(type(value), "tolist") else value
+
 
 def quantity(name: str, value: object, dimension: Dimension) -> float:
     try:
-        return dimension.parse(value)
+        return dimension.parse(plain(value))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
 def whole_number(name: str, value: object, least: int = 1, most: int = 10**18) -> int:
     """An integer in a range, also when it is written like ``1e6``."""
+    value = plain(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and least <= value <= most:  # type: ignore[operator]
         number = int(value)  # type: ignore[call-overload]
         if number == value:

@@ -17,6 +17,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from simcore.errors import InputError, PluginError, XorcastError, quote, suggest
 from simcore.files.text import read_bytes
+from simcore.options import plain
 
 T = TypeVar("T")
 
@@ -83,6 +84,8 @@ class Registry(Generic[T]):
             optional = parameter.default is not parameter.empty or parameter.kind.name.startswith("VAR")
             if not optional and key not in options:
                 raise InputError(f"{self.kind} {name}: the option {key!r} is required")
+        if name in self.built_in:  # Other plugins may want an array as it is.
+            options = {key: plain(option) for key, option in options.items()}
         try:
             return plugin(**options)
         except InputError as error:
@@ -98,7 +101,12 @@ class Registry(Generic[T]):
 
 def names_file(spec: str) -> bool:
     """Whether ``spec`` has the form ``file.py:Class``, so that using it runs that file."""
-    return _FILE_SPEC.fullmatch(spec.strip()) is not None
+    return file_of(spec) is not None
+
+
+def file_of(spec: str) -> str | None:
+    match = _FILE_SPEC.fullmatch(spec.strip())
+    return match["path"] if match else None
 
 
 def _parse_options(text: str, spec: str) -> dict[str, Any]:
