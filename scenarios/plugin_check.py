@@ -1,6 +1,7 @@
 """Tests a scheduler against the contract, on generated scenarios."""
 
 import hashlib
+import multiprocessing
 import pickle
 from concurrent.futures import BrokenExecutor
 from typing import Any, Literal, NamedTuple
@@ -64,6 +65,9 @@ def check_scheduler(scheduler: SchedulerLike, *, timeout: float = 30) -> list[Ch
     pickled = pack(create(scheduler), f"the scheduler {name}").pickled
     workers = [start_workers(1, {"PYTHONHASHSEED": seed}) for seed in "12"]
     checks: list[Check] = []
+    # A daemonic process may have no children, lest they outlive it. Ours end with their parent.
+    process = multiprocessing.current_process()
+    daemon, process.daemon = process.daemon, False
     try:
         for case in _CASES:
             futures = [worker.submit(_run_case, case, name, pickled) for worker in workers]
@@ -78,6 +82,7 @@ def check_scheduler(scheduler: SchedulerLike, *, timeout: float = 30) -> list[Ch
                 check = other_check if other_check.verdict == "failed" else Check(case, "failed", hint)
             checks.append(check)
     finally:
+        process.daemon = daemon
         for worker in workers:
             worker.shutdown(kill_workers=True)
     return checks
