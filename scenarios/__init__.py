@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from scenarios.spec.destination import Destination, Want
     from scenarios.spec.random_family import RandomFamily
     from scenarios.spec.stream import Stream
-    from scenarios.studies.report import StudyResult
+    from scenarios.studies.result import StudyResult
     from scenarios.studies.study import Study, load_study
 else:
     __getattr__ = on_demand(
@@ -45,7 +45,7 @@ else:
             "RandomFamily": "spec.random_family",
             "Stream": "spec.stream",
             "Study": "studies.study",
-            "StudyResult": "studies.report",
+            "StudyResult": "studies.result",
             "load_study": "studies.study",
         },
     )

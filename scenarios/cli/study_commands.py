@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import sys
-from contextlib import redirect_stdout
+from collections import Counter
+from contextlib import closing, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
@@ -18,9 +19,9 @@ from simcore.analysis.timeline import check_format
 from simcore.names import count
 
 if TYPE_CHECKING:
-    from scenarios.studies.report import StudyResult
+    from scenarios.studies.result import StudyResult
 
-_MOST_ROWS = 60
+KeepOld = Annotated[bool, Option("--keep-old", help="Keep the runs that another release made, rather than redo them.")]
 
 
 def sweep(
@@ -28,37 +29,23 @@ def sweep(
     out: Out,
     jobs: Jobs = None,
     cluster: Cluster = None,
+    keep_old: KeepOld = False,
 ) -> None:
     """Run a study. The same command again does only what is missing."""
     study = scenarios.load_study(file)
     try:
         with redirect_stdout(sys.stderr):
-            result = study.run(out, jobs=jobs, cluster=cluster)
+            result = study.run(out, jobs=jobs, cluster=cluster, keep_old=keep_old)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     except KeyboardInterrupt:
         note("Interrupted. The finished runs are stored, and the same command does the rest.")
         raise
-    rows = [
-        [
-            *(str(row[key]) for key in study.vary),
-            row["scheduler"],
-            _interval(row, "benefit"),
-            _interval(row, "miss_ratio"),
-        ]
-        for row in result.summary[:_MOST_ROWS]
-    ]
-    print_table([*study.vary, "scheduler", "benefit", "miss ratio"], rows, range(len(study.vary) + 1))
-    if len(result.summary) > len(rows):
-        print(f"... and {len(result.summary) - len(rows):,} more in summary.csv.")
-    print(f"{count(result.runs, 'run')}, {result.new_runs:,} of them new; tables and plots are in {out}")
+    header, *rows = result.overview()
+    print_table(header, rows, range(len(study.vary) + 1))
+    print(*result.footnotes(), sep="\n")
     if _report_trouble(result):
         raise Exit(1)
-
-
-def _interval(row: dict[str, Any], metric: str) -> str:
-    mean, ci95 = row[f"{metric}_mean"], row[f"{metric}_ci95"]
-    return "" if mean is None else f"{mean:.3f}" + ("" if ci95 is None else f" ± {ci95:.3f}")
 
 
 def _report_trouble(result: StudyResult) -> bool:
@@ -80,14 +67,14 @@ def rerun(
     timeline: Timeline = None,
 ) -> None:
     """Run one row of a study again, with a full trace."""
-    from scenarios.studies.rerun import run_row
-    from scenarios.studies.store import DATABASE
+    from scenarios.studies.rerun import load_row
 
-    check_outputs(trace, timeline, inputs=[folder / DATABASE, folder / "results.csv"])
     if timeline:
         check_format(timeline)
     with redirect_stdout(sys.stderr):
-        result = run_row(folder, row, trace)
+        stored = load_row(folder, row)
+        check_outputs(trace, timeline, inputs=stored.inputs)
+        result = stored.run(trace)
     present(result, timeline, as_json=as_json)
 
 
@@ -97,13 +84,19 @@ def paper(
     lookahead: Annotated[bool, Option(help="Show lookahead too, which takes most of the time.")] = True,
     jobs: Jobs = None,
     cluster: Cluster = None,
+    keep_old: KeepOld = False,
 ) -> None:
     """Run the paper's seven experiments, and judge its claims."""
     from scenarios.paper.experiments import run_paper
+    from scenarios.studies.pools import open_pool
 
-    sections = run_paper(out, samples, lookahead=lookahead, jobs=jobs, cluster=cluster)
+    with closing(open_pool(jobs, cluster)) as pool:
+        sections = run_paper(out, samples, pool, lookahead=lookahead, keep_old=keep_old)
     rows = [(s.experiment.name, verdict.claim, verdict.word) for s in sections for verdict in s.verdicts]
     print_table(("experiment", "the paper says", "verdict"), rows, (0, 1, 2))
     print(f"The figures and the evidence are in {out / 'report.html'}")
+    if keep_old:
+        releases = sum((Counter(section.result.releases) for section in sections), Counter[str]())
+        print(*(f"{name} made {count(runs, 'run')}" for name, runs in releases.items()), sep="; ")
     if sum(_report_trouble(section.result) for section in sections):
         raise Exit(1)

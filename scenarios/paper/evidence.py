@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.studies.estimates import Estimate
+from scenarios.studies.estimates import estimate
 from scenarios.studies.plots import caption
 
 Point = tuple[object, ...]
@@ -40,8 +40,8 @@ def positive(low: float, high: float) -> bool:
 
 
 def compare(where: str, differences: Samples, rule: Callable[[float, float], bool] = positive) -> Comparison:
-    estimate = Estimate(differences.tolist())
-    mean, ci95 = estimate.mean or 0.0, np.inf if estimate.ci95 is None else estimate.ci95
+    found = estimate(differences)
+    mean, ci95 = found.mean or 0.0, np.inf if found.ci95 is None else found.ci95
     return Comparison(where, mean, ci95, ci95 < np.inf and rule(mean - ci95, mean + ci95))
 
 

@@ -10,9 +10,12 @@ from jinja2 import Environment
 
 from scenarios.paper import benefit_classes, claims
 from scenarios.paper.evidence import Evidence, Verdict
+from scenarios.studies.design import labelled
 from scenarios.studies.plots import plot_metric
-from scenarios.studies.report import StudyResult
-from scenarios.studies.study import labelled, load_study
+from scenarios.studies.pools import Pool
+from scenarios.studies.result import StudyResult
+from scenarios.studies.study import load_study
+from scenarios.studies.sweep import sweep
 from simcore.analysis.plotting import save_figure
 from simcore.files.output import replacing, write_text
 
@@ -53,16 +56,17 @@ EXPERIMENTS = (
 )
 
 
-def run_paper(folder: Path, samples: int, *, lookahead: bool, jobs: int | None, cluster: str | None) -> list[Section]:
+def run_paper(folder: Path, samples: int, pool: Pool, *, lookahead: bool, keep_old: bool) -> list[Section]:
     """Each experiment gets a study folder, and beside it its figure and its means."""
     sections = []
     for experiment in EXPERIMENTS:
         name = experiment.name
         study = benefit_classes.STUDY if name == "benefit-classes" else load_study(_HERE / f"{name}.toml")
         schedulers = [spec for spec in labelled(study) if lookahead or spec != "lookahead"]
-        result = replace(study, samples=samples, schedulers=schedulers).run(folder / name, jobs=jobs, cluster=cluster)
+        study = replace(study, samples=samples, schedulers=schedulers)
+        result = sweep(study, folder / name, pool, progress=True, keep_old=keep_old)
         keys = list(study.vary)
-        save_figure(plot_metric(result.summary, keys, experiment.metric, _NAMES), folder / f"{name}.png")
+        save_figure(plot_metric(result.summary, keys, experiment.metric, samples, _NAMES), folder / f"{name}.png")
         with replacing(folder / f"{name}.csv") as file:
             file.write((folder / name / "summary.csv").read_bytes())
         verdicts = list(experiment.claims(Evidence(result.rows(), keys, experiment.metric, _NAMES)))

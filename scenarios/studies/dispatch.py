@@ -6,6 +6,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from scenarios.studies.pools import Pool, WorkerDiedError
+from scenarios.studies.releases import this_release
 from scenarios.studies.worker import Job, Measurement
 
 _BATCH_SECONDS = 0.2
@@ -23,7 +24,7 @@ def dispatch(jobs: Iterator[Job], pool: Pool) -> Iterator[list[Measurement]]:
         while not suspects and len(running) < pool.capacity() and (batch := _next_batch(jobs, seconds)):
             running[pool.submit(batch, done.put)] = batch
         if running:
-            future = done.get()
+            future = pool.next_done(done)
             batch = running.pop(future)
             try:
                 measurements = pool.measurements(future)
@@ -55,7 +56,7 @@ def _run_alone(job: Job, pool: Pool) -> Measurement:
     for _ in range(_ATTEMPTS_ALONE):
         pool.submit([job], done.put)
         try:
-            return pool.measurements(done.get())[0]
+            return pool.measurements(pool.next_done(done))[0]
         except WorkerDiedError:
             continue
-    return Measurement(job.row, None, "the worker process died during this run", 0.0)
+    return Measurement(job.row, None, "the worker process died during this run", 0.0, this_release())

@@ -1,8 +1,19 @@
 """Means with their 95% intervals, in constant memory."""
 
 import math
-from collections.abc import Iterable
 from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Estimate(NamedTuple):
+    mean: float | None
+    """Infinite if a value was; None if there was no value, or infinite ones of both signs."""
+    ci95: float | None
+    """Half the width of Student's interval; None for an infinite mean, or fewer than two values."""
+    runs: int
 
 
 @cache
@@ -12,30 +23,39 @@ def _student_t(degrees: int) -> float:
     return float(stdtrit(degrees, 0.975))
 
 
-class Estimate:
-    """A running mean by Welford's method. Values that are None or NaN do not count."""
+def _estimate(count: int, mean: float, squares: float) -> Estimate:
+    if not count or math.isnan(mean):
+        return Estimate(None, None, count)
+    if count < 2 or math.isinf(mean):
+        return Estimate(mean, None, count)
+    return Estimate(mean, _student_t(count - 1) * math.sqrt(squares / (count - 1) / count), count)
 
-    def __init__(self, values: Iterable[float | None] = ()) -> None:
-        self.count = 0
-        self._mean = 0.0
-        self._squares = 0.0
-        for value in values:
-            self.add(value)
 
-    def add(self, value: float | None) -> None:
-        if value is not None and not math.isnan(value):
-            self.count += 1
-            step = value - self._mean
-            self._mean += step / self.count
-            self._squares += step * (value - self._mean)
+def estimate(values: NDArray[np.float64]) -> Estimate:
+    """Values that are NaN do not count."""
+    values = values[~np.isnan(values)]
+    with np.errstate(all="ignore"):
+        mean = values.sum() / values.size
+        return _estimate(values.size, float(mean), float(np.square(values - mean).sum()))
 
-    @property
-    def mean(self) -> float | None:
-        return self._mean if self.count else None
 
-    @property
-    def ci95(self) -> float | None:
-        """Half the width of Student's interval."""
-        if self.count < 2:
-            return None
-        return _student_t(self.count - 1) * math.sqrt(self._squares / (self.count - 1) / self.count)
+class RunningMeans:
+    """A table of means that grow together, by Welford's method. Values that are NaN do not count."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        self._counts, self._finite, self._means, self._squares, self._infinite = np.zeros((5, rows, columns))
+
+    def add(self, values: NDArray[np.float64]) -> None:
+        finite = np.isfinite(values)
+        self._counts += ~np.isnan(values)
+        self._finite += finite
+        with np.errstate(all="ignore"):
+            self._infinite += np.where(np.isinf(values), values, 0)
+            values = np.where(finite, values, self._means)
+            step = values - self._means
+            self._means += step / np.maximum(self._finite, 1)
+            self._squares += step * (values - self._means)
+
+    def row(self, number: int) -> list[Estimate]:
+        columns = self._counts[number].astype(int), self._means[number] + self._infinite[number], self._squares[number]
+        return list(map(_estimate, *(column.tolist() for column in columns)))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from scenarios.studies.fingerprint import Fingerprint
+from scenarios.studies.sources import Sources
 from simcore import InputError
 from simcore.plugins import describe
 
@@ -15,16 +16,20 @@ class Part(NamedTuple):
     fingerprint: str
     pickled: bytes
     """With the user's code inside, so that a worker needs none of the user's files."""
+    foreign: bool = False
+    """Whether there is any such code."""
 
 
-def pack(value: object, what: str) -> Part:
-    fingerprint = Fingerprint(value)
-    registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [module for module in fingerprint.modules if module.__name__ not in registered]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
+def pack(value: object, what: str, sources: Sources | None = None) -> Part:
+    modules = []
     try:
-        return Part(fingerprint.digest, cloudpickle.dumps(value))
+        fingerprint = Fingerprint(value, sources)
+        registered = cloudpickle.list_registry_pickle_by_value()
+        for module in fingerprint.modules:
+            if module.__name__ not in registered:
+                cloudpickle.register_pickle_by_value(module)
+                modules.append(module)
+        return Part(fingerprint.digest, cloudpickle.dumps(value), fingerprint.foreign)
     except Exception as error:
         raise InputError(f"{what} cannot be sent to a worker: {describe(error)}") from error
     finally:

@@ -1,16 +1,19 @@
 """A study's means with their intervals, as a figure."""
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle
-from typing import Any
-
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from simcore.analysis import plotting
 from simcore.analysis.plotting import shorten
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _COLOURS = (plotting.BLUE, plotting.RED, plotting.GREEN, plotting.PURPLE, plotting.ORANGE, plotting.SKY, plotting.INK)
 _MARKERS = "os^Dv<>Ph"
@@ -25,11 +28,15 @@ def caption(cell: object) -> str:
     return re.sub(r"^\[([\d.]+)( [^,]+)?, ([\d.]+(?(2)\2))\]$", r"\1–\3", text)
 
 
-def plot_metric(summary: Rows, keys: Sequence[str], metric: str, names: Mapping[str, str] | None = None) -> Figure:
+def plot_metric(
+    summary: Rows, keys: Sequence[str], metric: str, samples: int, names: Mapping[str, str] | None = None
+) -> Figure:
     """The first varied key runs along the x axis, and each combination of the others gets a panel.
 
-    ``names`` replaces keys and metrics in the labels.
+    ``names`` replaces keys and metrics in the labels. A mean of fewer runs than ``samples`` gets their number.
     """
+    from matplotlib.figure import Figure
+
     names = names or {}
     panels: dict[str, list[Mapping[str, Any]]] = {}
     for row in summary:
@@ -45,18 +52,31 @@ def plot_metric(summary: Rows, keys: Sequence[str], metric: str, names: Mapping[
                 axes.remove()
                 continue
             axes.set_title(shorten(shown[number][0], 130 // columns))
-            handles = _draw(axes, shown[number][1], keys[0] if keys else "scheduler", metric)
+            handles = _draw(axes, shown[number][1], keys[0] if keys else "scheduler", metric, samples)
             axes.set_xlabel(names.get(keys[0], keys[0]) if keys else "")
             axes.set_ylabel(names.get(metric, metric.replace("_", " ")) if number % columns == 0 else "")
         if keys:
             labels = [shorten(label, 30) for label in handles]
             figure.legend(handles.values(), labels, loc="outside lower center", ncols=min(len(labels), 2 + columns))
-        if len(panels) > len(shown):
-            figure.suptitle(f"The first {len(shown)} of {len(panels)} combinations; summary.csv has all")
+        if notes := list(_notes(summary, metric, samples, len(panels))):
+            figure.suptitle("\n".join(notes), fontsize=8)
     return figure
 
 
-def _draw(axes: Axes, rows: Rows, key: str, metric: str) -> dict[str, Any]:
+def _notes(summary: Rows, metric: str, samples: int, panels: int) -> Iterator[str]:
+    if panels > _MAX_PANELS:
+        yield f"The first {_MAX_PANELS} of {panels} combinations; summary.csv has all"
+    if any(row[f"{metric}_runs"] < samples for row in summary):
+        yield f"n: the runs, of {samples:,}, that a mean covers; the others failed or had no value"
+    if any(row[f"{metric}_runs"] and not _is_drawn(row[f"{metric}_mean"]) for row in summary):
+        yield "Infinite means are not drawn"
+
+
+def _is_drawn(mean: float | None) -> bool:
+    return mean is not None and math.isfinite(mean)
+
+
+def _draw(axes: Axes, rows: Rows, key: str, metric: str, samples: int) -> dict[str, Any]:
     values = list(dict.fromkeys(row[key] for row in rows))
     numeric = all(isinstance(value, int | float) and math.isfinite(value) for value in values)
     place = {value: value if numeric else position for position, value in enumerate(values)}
@@ -71,7 +91,7 @@ def _draw(axes: Axes, rows: Rows, key: str, metric: str) -> dict[str, Any]:
         series = sorted((row for row in rows if row["scheduler"] == label), key=lambda row: place[row[key]])
         handles[label] = axes.errorbar(
             [place[row[key]] for row in series],
-            [math.nan if row[f"{metric}_mean"] is None else row[f"{metric}_mean"] for row in series],
+            [mean if _is_drawn(mean := row[f"{metric}_mean"]) else math.nan for row in series],
             [row[f"{metric}_ci95"] or 0 for row in series],
             color=colour,
             marker=marker,
@@ -81,6 +101,10 @@ def _draw(axes: Axes, rows: Rows, key: str, metric: str) -> dict[str, Any]:
             linewidth=1.1,
             capsize=2,
         )
+        for row in series:
+            if (runs := row[f"{metric}_runs"]) < samples and _is_drawn(mean := row[f"{metric}_mean"]):
+                point = place[row[key]], mean
+                axes.annotate(f"n={runs}", point, (4, 3), textcoords="offset points", color=colour, fontsize=6)
     if not numeric:
         step = math.ceil(len(values) / 16)
         texts = [shorten(caption(value), 28) for value in values[::step]]

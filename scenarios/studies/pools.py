@@ -1,15 +1,18 @@
 """Where jobs run: in this process, in worker processes, or on a Dask cluster."""
 
+import multiprocessing
 import os
 import pickle
 import time
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from scenarios.studies.worker import Job, Measurement, prepare, work
-from simcore import InputError, XorcastError
+from simcore import InputError, InputWarning, XorcastError
 from simcore.options import whole_number
 from simcore.plugins import NEIGHBOURS, describe
 
@@ -34,6 +37,10 @@ class Pool:
         future.set_result(work(jobs))
         on_done(future)
         return future
+
+    def next_done(self, done: SimpleQueue[Any]) -> Any:
+        """Wait until a future is put into ``done``."""
+        return done.get()
 
     def measurements(self, future: Any) -> list[Measurement]:
         measurements: list[Measurement] = future.result()
@@ -94,11 +101,24 @@ class ClusterPool(Pool):
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
         self._threads = (0.0, 1)
 
-    def capacity(self) -> int:
+    def _count_threads(self) -> int:
         if time.monotonic() - self._threads[0] > 2:  # Workers come and go, above all under Slurm.
             with suppress(OSError):
                 self._threads = (time.monotonic(), sum(self._client.nthreads().values()))
-        return 2 * self._threads[1] + 2
+        return self._threads[1]
+
+    def capacity(self) -> int:
+        return 2 * self._count_threads() + 2
+
+    def next_done(self, done: SimpleQueue[Any]) -> Any:
+        told = False
+        while True:
+            with suppress(Empty):
+                return done.get(timeout=1)
+            if not told and not self._count_threads():
+                message = f"the cluster at {self._address} has no workers; waiting for one to join"
+                warnings.warn(message, InputWarning, stacklevel=2)
+                told = True
 
     def submit(self, jobs: Sequence[Job], on_done: Callable[[Any], None]) -> Any:
         # As bytes, or Dask would search the jobs for tasks of its own.
@@ -127,8 +147,9 @@ def open_pool(jobs: int | None, cluster: str | None) -> Pool:
         if jobs is not None:
             raise InputError("give either jobs or a cluster, not both")
         return ClusterPool(cluster)
-    if jobs is None:
-        from loky import cpu_count
+    count = None if jobs is None else whole_number("jobs", jobs, 1, 1024)
+    if count == 1 or multiprocessing.current_process().daemon:  # A daemonic process may have no children.
+        return Pool()
+    from loky import cpu_count
 
-        return ProcessPool(cpu_count())
-    return Pool() if whole_number("jobs", jobs, 1, 1024) == 1 else ProcessPool(jobs)
+    return ProcessPool(count or cpu_count())

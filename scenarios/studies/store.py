@@ -1,45 +1,85 @@
 """A study folder's database. docs/studies.md describes its tables."""
 
 import json
-import platform
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from functools import lru_cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from scenarios.studies import format1
+from scenarios.studies.locking import has_locks, locked
 from scenarios.studies.parts import Part
+from scenarios.studies.releases import Release
 from scenarios.studies.worker import Job, Measurement
 from simcore import InputError, OutputError
 from simcore.files.output import make_folder
+from simcore.trace.events import Detail
 
-VERSION = 1
+VERSION = 2
 DATABASE = "runs.sqlite"
 
-_PACKAGES = ("xorcast", "simpy", "numpy", "scipy", "numba")
 _ROW = """
     row INTEGER PRIMARY KEY, point TEXT, label TEXT, sample INTEGER, seed INTEGER,
-    scenario TEXT, scheduler TEXT, metrics TEXT
+    scenario TEXT, scheduler TEXT, metrics TEXT, build TEXT
 """
-_SCHEMA = f"""
-BEGIN;
+_TABLES = f"""
 CREATE TABLE runs (
     scenario TEXT, scheduler TEXT, metrics TEXT, seed INTEGER, point TEXT, label TEXT, sample INTEGER,
-    figures TEXT, error TEXT, seconds REAL, versions TEXT, PRIMARY KEY (scenario, scheduler, metrics, seed)
+    figures TEXT, error TEXT, seconds REAL, versions TEXT, build TEXT,
+    PRIMARY KEY (scenario, scheduler, metrics, seed, build)
 );
-CREATE TABLE definitions (fingerprint TEXT PRIMARY KEY, description TEXT, pickled BLOB);
 CREATE TABLE results ({_ROW});
 PRAGMA user_version = {VERSION};
+"""
+_CREATE = f"""
+BEGIN; {_TABLES}
+CREATE TABLE definitions (fingerprint TEXT PRIMARY KEY, description TEXT, pickled BLOB);
 COMMIT;
 """
-_SAME_RUN = "USING (scenario, scheduler, metrics, seed)"
+_MIGRATE_1 = f"""
+BEGIN;
+ALTER TABLE runs RENAME TO runs_1;
+ALTER TABLE results RENAME TO results_1; {_TABLES}
+INSERT INTO runs SELECT *, '{format1.BUILD}' FROM runs_1;
+INSERT INTO results SELECT *, '{format1.BUILD}' FROM results_1;
+DROP TABLE runs_1;
+DROP TABLE results_1;
+COMMIT;
+"""
+_READ_1 = f"""
+CREATE TEMP VIEW runs AS SELECT *, '{format1.BUILD}' AS build FROM main.runs;
+CREATE TEMP VIEW results AS SELECT *, '{format1.BUILD}' AS build FROM main.results;
+"""
+_SCRATCH = f"""
+PRAGMA synchronous = NORMAL;
+CREATE TEMP TABLE plan ({_ROW});
+CREATE TEMP TABLE parts (fingerprint TEXT PRIMARY KEY, pickled BLOB, old TEXT);
+"""
+_SAME_RUN = "USING (scenario, scheduler, metrics, seed, build)"
+_MISSING = f"plan LEFT JOIN runs {_SAME_RUN} WHERE figures IS NULL"
+# For each planned row that has no figures, the latest run that another release made of the same thing.
+_OLDER = f"""
+SELECT row, max(id), scenario, scheduler, metrics, build FROM (
+    SELECT row, old.rowid AS id, old.scenario, old.scheduler, old.metrics, old.build
+    FROM (SELECT plan.* FROM {_MISSING}) CROSS JOIN runs AS old USING (scenario, scheduler, metrics, seed)
+    WHERE old.figures IS NOT NULL
+    UNION ALL
+    SELECT row, old.rowid, old.scenario, old.scheduler, old.metrics, old.build
+    FROM (SELECT plan.* FROM {_MISSING}) AS new
+    CROSS JOIN parts AS a ON a.fingerprint = new.scenario
+    CROSS JOIN parts AS b ON b.fingerprint = new.scheduler
+    CROSS JOIN parts AS c ON c.fingerprint = new.metrics
+    CROSS JOIN runs AS old ON (old.scenario, old.scheduler, old.metrics, old.seed) = (a.old, b.old, c.old, new.seed)
+    WHERE old.figures IS NOT NULL AND old.build = '{format1.BUILD}'
+) GROUP BY row
+"""
 _PAGE = 1000
 
 
 class Row(NamedTuple):
-    """A line of ``results.csv``. The last three fields are fingerprints."""
+    """A line of ``results.csv``. The last four fields are fingerprints."""
 
     row: int
     point: str
@@ -49,22 +89,33 @@ class Row(NamedTuple):
     scenario: str
     scheduler: str
     metrics: str
+    build: str
 
 
 class Record(NamedTuple):
     row: Row
     figures: dict[str, Any]
     error: str | None
+
+
+class Origin(NamedTuple):
+    """How a row came about."""
+
+    row: int
     seconds: float
+    release: Release
 
 
-def package_versions() -> dict[str, str]:
-    return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
+class Definition(NamedTuple):
+    """What a fingerprint stands for: data in JSON where that can say it all, and else pickled code."""
+
+    description: str | None
+    pickled: bytes | None
 
 
 @contextmanager
 def open_store(folder: Path, *, write: bool) -> Iterator["Store"]:
-    """Only one writer at a time gets a folder. The system lifts the lock when that process ends, however it does."""
+    """Only one writer at a time gets a folder, and only a writer brings it to the present format."""
     path = folder / DATABASE
     if write:
         if (folder / "results.csv").exists() and not path.exists():
@@ -72,16 +123,13 @@ def open_store(folder: Path, *, write: bool) -> Iterator["Store"]:
         make_folder(folder)
     elif not path.is_file():
         raise InputError(f"{folder}: not a study folder; it has no {DATABASE}")
+    address = path.absolute().as_uri() + "?nolock=1" * (not has_locks(folder))
     try:
-        with closing(sqlite3.connect(folder / ".lock" if write else ":memory:", timeout=0)) as lock:
-            try:
-                lock.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                    raise
-                raise InputError(f"{folder}: another study is running in this folder; wait until it ends") from None
-            with closing(sqlite3.connect(path, timeout=60)) as database:
-                yield Store(database, path)
+        with (
+            locked(folder) if write else nullcontext(),
+            closing(sqlite3.connect(address, timeout=60, uri=True)) as database,
+        ):
+            yield Store(database, path, write=write)
     except sqlite3.OperationalError as error:
         raise OutputError(f"{path}: cannot be used: {error}") from None
     except sqlite3.DatabaseError as error:
@@ -91,64 +139,74 @@ def open_store(folder: Path, *, write: bool) -> Iterator["Store"]:
 class Store:
     """``runs`` only grows. The rows of the present command live in a temporary table until it has finished."""
 
-    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
+    def __init__(self, database: sqlite3.Connection, path: Path, *, write: bool) -> None:
         self._database = database
         (found,) = database.execute("PRAGMA user_version").fetchone()
         if found == 0 and not database.execute("SELECT 1 FROM sqlite_master").fetchone():
-            database.executescript(_SCHEMA)
+            database.executescript(_CREATE)
+        elif found == 1:
+            database.executescript(_MIGRATE_1 if write else _READ_1)
         elif found != VERSION:
             raise InputError(f"{path}: study format {found} is not one that this xorcast reads; upgrade it")
-        database.execute("PRAGMA synchronous = NORMAL")
-        database.execute(f"CREATE TEMP TABLE plan ({_ROW})")
-        database.execute("CREATE TEMP TABLE parts (fingerprint TEXT PRIMARY KEY, pickled BLOB)")
-        self._versions = json.dumps(package_versions())
+        database.executescript(_SCRATCH)
         self._part = lru_cache(maxsize=32)(self._read_part)
 
-    def define(self, part: Part, description: str | None, *, keep_code: bool) -> str:
-        """Make a part known, and return its fingerprint."""
-        self._database.execute("INSERT OR IGNORE INTO parts VALUES (?, ?)", part)
-        stored = (part.fingerprint, description, part.pickled if keep_code else None)
-        self._database.execute("INSERT OR REPLACE INTO definitions VALUES (?, ?, ?)", stored)
+    def define(self, part: Part, definition: Definition, old: str | None) -> str:
+        """Make a part known, with its ``old`` fingerprint of format 1, and return its fingerprint."""
+        self._database.execute("INSERT OR IGNORE INTO parts VALUES (?, ?, ?)", (part.fingerprint, part.pickled, old))
+        self._database.execute("INSERT OR REPLACE INTO definitions VALUES (?, ?, ?)", (part.fingerprint, *definition))
         return part.fingerprint
 
     def plan(self, rows: Iterable[Row]) -> None:
         with self._database:
             for row in rows:
-                self._database.execute("INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
+                self._database.execute("INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
 
     def _count(self, query: str, *arguments: object) -> int:
         return int(self._database.execute(f"SELECT count(*) FROM {query}", arguments).fetchone()[0])
 
     def count_missing(self) -> int:
-        return self._count(f"plan LEFT JOIN runs {_SAME_RUN} WHERE figures IS NULL")
+        return self._count(_MISSING)
 
-    def count_unused(self) -> int:
-        """The stored runs that belong to another scenario, scheduler or seed than any of the plan."""
-        return self._count("runs") - self._count(f"(SELECT DISTINCT runs.rowid FROM plan JOIN runs {_SAME_RUN})")
+    def count_unused(self, *, build: str | None = None) -> int:
+        """The stored runs, or those of one build, that are not part of the plan."""
+        used = f"SELECT runs.rowid FROM plan JOIN runs {_SAME_RUN}"
+        return self._count(f"runs WHERE build = coalesce(?, build) AND rowid NOT IN ({used})", build)
 
-    def count_from_other_versions(self) -> int:
-        return self._count(f"plan JOIN runs {_SAME_RUN} WHERE figures IS NOT NULL AND versions != ?", self._versions)
+    def count_older(self) -> int:
+        """The missing runs that another release has made."""
+        return self._count(f"({_OLDER})")
 
-    def missing(self) -> Iterator[Job]:
+    def keep_older(self) -> None:
+        """Let the plan point to those runs."""
+        with self._database:
+            self._database.execute(
+                f"""INSERT OR REPLACE INTO plan
+                    SELECT row, point, label, sample, seed, old.scenario, old.scheduler, old.metrics, old.build
+                    FROM ({_OLDER}) AS old JOIN plan USING (row)"""
+            )
+
+    def missing(self, detail: Detail) -> Iterator[Job]:
         """The planned runs that have no figures yet. Those that failed before are tried again."""
-        query = f"""SELECT row, plan.label, seed, scenario, scheduler, metrics FROM plan LEFT JOIN runs {_SAME_RUN}
-                    WHERE figures IS NULL AND row > ? ORDER BY row LIMIT {_PAGE}"""
+        query = f"""SELECT row, plan.label, seed, scenario, scheduler, metrics FROM {_MISSING}
+                    AND row > ? ORDER BY row LIMIT {_PAGE}"""
         row = 0
         while page := self._database.execute(query, (row,)).fetchall():
-            for row, label, seed, scenario, scheduler, metrics in page:
-                yield Job(row, label, seed, self._part(scenario), self._part(scheduler), self._part(metrics))
+            for row, label, seed, *parts in page:
+                yield Job(row, label, seed, detail, *map(self._part, parts))
 
     def _read_part(self, fingerprint: str) -> Part:
-        return Part(*self._database.execute("SELECT * FROM parts WHERE fingerprint = ?", (fingerprint,)).fetchone())
+        query = "SELECT fingerprint, pickled FROM parts WHERE fingerprint = ?"
+        return Part(*self._database.execute(query, (fingerprint,)).fetchone())
 
     def add(self, measurements: Iterable[Measurement]) -> None:
         with self._database:
             self._database.executemany(
                 """INSERT OR REPLACE INTO runs
-                   SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ?
+                   SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ?, build
                    FROM plan WHERE row = ?""",
                 (
-                    (m.figures and json.dumps(m.figures), m.error, m.seconds, self._versions, m.row)
+                    (m.figures and json.dumps(m.figures), m.error, m.seconds, json.dumps(m.release), m.row)
                     for m in measurements
                 ),
             )
@@ -161,14 +219,23 @@ class Store:
 
     def records(self, row: int | None = None) -> Iterator[Record]:
         """The published rows in order, or just one."""
-        query = f"SELECT results.*, figures, error, seconds FROM results JOIN runs {_SAME_RUN}"
+        query = f"SELECT results.*, figures, error FROM results JOIN runs {_SAME_RUN}"
         rows = self._database.execute(
             *((f"{query} ORDER BY row",) if row is None else (f"{query} WHERE row = ?", (row,)))
         )
-        for *fields, figures, error, seconds in rows:
-            yield Record(Row(*fields), json.loads(figures or "{}"), error, seconds)
+        for *fields, figures, error in rows:
+            yield Record(Row(*fields), json.loads(figures or "{}"), error)
 
-    def definition(self, fingerprint: str) -> tuple[str | None, bytes | None]:
+    def origins(self) -> Iterator[Origin]:
+        read = lru_cache(json.loads)
+        query = f"SELECT row, seconds, versions FROM results JOIN runs {_SAME_RUN} ORDER BY row"
+        return (Origin(row, seconds, read(versions)) for row, seconds, versions in self._database.execute(query))
+
+    def has_twin(self, row: Row) -> bool:
+        """Whether another point has the fingerprint of this row's scenario, or another label that of its scheduler."""
+        query = "results WHERE (scenario = ? AND point != ?) OR (scheduler = ? AND label != ?)"
+        return bool(self._count(query, row.scenario, row.point, row.scheduler, row.label))
+
+    def definition(self, fingerprint: str) -> Definition:
         query = "SELECT description, pickled FROM definitions WHERE fingerprint = ?"
-        description, pickled = self._database.execute(query, (fingerprint,)).fetchone()
-        return description, pickled
+        return Definition(*self._database.execute(query, (fingerprint,)).fetchone())

@@ -5,46 +5,60 @@ import signal
 import threading
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from scenarios.simulation import Simulation
+from scenarios.studies.metrics import measure
 from scenarios.studies.parts import Part, unpack
+from scenarios.studies.releases import Release, this_release
+from scenarios.studies.scripts import Script, labelled_run
+from simcore import Result
 from simcore.plugins import NEIGHBOURS, describe
+from simcore.trace.events import Detail
 
 
 class Job(NamedTuple):
     row: int
     label: str
     seed: int
+    detail: Detail
     scenario: Part
     scheduler: Part
     metrics: Part
 
 
 class Measurement(NamedTuple):
+    """What became of one job, and the release that did it."""
+
     row: int
     figures: dict[str, Any] | None
     error: str | None
     seconds: float
+    release: Release
 
 
 def work(jobs: Sequence[Job]) -> list[Measurement]:
-    return [_run(job) for job in jobs]
+    return [_measure(job) for job in jobs]
 
 
-def _run(job: Job) -> Measurement:
-    start = time.perf_counter()
+def _measure(job: Job) -> Measurement:
+    release, start = this_release(), time.perf_counter()
     try:
-        scenario, scheduler = unpack(job.scenario), unpack(job.scheduler)
-        if isinstance(scenario, str):  # The user's scenario function has failed with this message.
-            return Measurement(job.row, None, scenario, 0.0)
-        result = Simulation(scenario, scheduler, seed=job.seed, detail="summary", trace=None, name=job.label).run()
-        figures = result.summary()
-        for name, metric in unpack(job.metrics).items():
-            figures[name] = None if (value := metric(result)) is None else float(value)
+        if isinstance(message := unpack(job.scenario), str):  # The user's scenario function has failed.
+            return Measurement(job.row, None, message, 0.0, release)
+        result = _run(job, job.detail)
+        figures = result.summary() | measure(unpack(job.metrics), result, partial(_run, job, "full"))
     except (Exception, SystemExit) as error:
-        return Measurement(job.row, None, describe(error), time.perf_counter() - start)
-    return Measurement(job.row, figures, None, time.perf_counter() - start)
+        return Measurement(job.row, None, describe(error), time.perf_counter() - start, release)
+    return Measurement(job.row, figures, None, time.perf_counter() - start, release)
+
+
+def _run(job: Job, detail: Detail) -> Result:
+    scenario, scheduler = unpack(job.scenario), unpack(job.scheduler)
+    if isinstance(scenario, Script):
+        return labelled_run(scenario.simulation(scheduler, job.seed), job.label)
+    return Simulation(scenario, scheduler, seed=job.seed, detail=detail, name=job.label).run()
 
 
 def prepare(parent: int, plugin_folders: list[str]) -> None:

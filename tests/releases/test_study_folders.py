@@ -2,17 +2,69 @@
 
 import json
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
+from scenarios import load_study
+from scenarios.studies.rerun import load_row
+from simcore import InputWarning
 from tests.support import ROOT, read_csv, xorcast
 
 
 @pytest.fixture
 def scripted(tmp_path):
     return shutil.copytree(ROOT / "tests" / "formats" / "study-1-script", tmp_path / "study")
+
+
+def stored_runs(folder):
+    with closing(sqlite3.connect(folder / "runs.sqlite")) as database:
+        return set(database.execute("SELECT scenario, scheduler, seed, point, label, figures, versions FROM runs"))
+
+
+@pytest.fixture(params=["study-1", "study-2"])
+def plain(request, tmp_path):
+    return shutil.copytree(ROOT / "tests" / "formats" / request.param, tmp_path / "study")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rerun_leaves_the_folder_as_it_is(plain):
+    before = (plain / "runs.sqlite").read_bytes()
+    for row in read_csv(plain / "results.csv"):
+        assert repr(load_row(plain, int(row["row"])).run().airtime) == row["airtime"]
+    assert (plain / "runs.sqlite").read_bytes() == before
+
+
+def test_old_rows_are_kept_on_request_and_credited_to_their_release(plain):
+    before, runs = read_csv(plain / "results.csv"), stored_runs(plain)
+    packages = json.loads((plain / "manifest.json").read_text())["packages"]
+    printed = xorcast("sweep", plain / "study.toml", "--out", plain, "--keep-old").stdout
+    assert ", 0 of them new" in printed
+    assert f"xorcast {packages['xorcast']}" in printed
+    assert [{key: row[key] for key in before[0]} for row in read_csv(plain / "results.csv")] == before
+    assert json.loads((plain / "manifest.json").read_text())["packages"] == packages
+    extended = replace(load_study(plain / "study.toml"), samples=3).run(plain, jobs=1, keep_old=True)
+    assert (extended.new_runs, list(extended.releases.values())) == (4, [8, 4])
+    assert repr(extended.rerun(2).airtime) == before[1]["airtime"]
+    assert runs < stored_runs(plain)
+
+
+def test_old_rows_are_otherwise_done_anew(plain):
+    runs = stored_runs(plain)
+    with pytest.warns(InputWarning, match="8 runs of another release"):
+        assert load_study(plain / "study.toml").run(plain, jobs=1).new_runs == 8
+    assert runs < stored_runs(plain)
+
+
+def test_rows_of_a_changed_data_file_are_not_kept(plain):
+    with (plain / "link.csv").open("a") as file:
+        file.write("99,1\n")
+    with pytest.warns(InputWarning, match="8 runs of another scenario"):
+        assert load_study(plain / "study.toml").run(plain, jobs=1, keep_old=True).new_runs == 8
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the folder stores bytecode of Python 3.11")
@@ -31,7 +83,11 @@ def test_a_script_extends_its_folder(scripted):
     before = read_csv(scripted / "results.csv")
     script = scripted / "script.py"
     script.write_text(script.read_text().replace("samples=2", "samples=3"))
-    subprocess.run([sys.executable, script], cwd=scripted, check=True)
+    script.write_text(script.read_text().replace("progress=False", "progress=False, keep_old=True"))
+    runs = stored_runs(scripted)
+    done = subprocess.run([sys.executable, script], cwd=scripted, check=True, capture_output=True, text=True)
+    assert (done.stdout, "could mix them up" in done.stderr) == ("30 new\n", True)
+    assert runs < stored_runs(scripted)
     after = [row for row in read_csv(scripted / "results.csv") if row["sample"] != "2"]
     columns = ("distance", "scheduler", "seed", "benefit", "airtime", "last_frame")
     assert [[row[key] for key in columns] for row in after] == [[row[key] for key in columns] for row in before]

@@ -1,0 +1,91 @@
+"""What a study says: its points, its schedulers and its seeds."""
+
+import itertools
+import json
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from scenarios.fields import check_limit
+from scenarios.scenario import Scenario
+from scenarios.simulation import Simulation
+from scenarios.studies.metrics import Metric
+from schedulers.registry import SchedulerLike, label
+from simcore import InputError
+from simcore.errors import quote
+from simcore.files.output import PathLike
+from simcore.options import choice, plain, whole_number
+from simcore.randomness import derive_seed
+from simcore.trace.events import Detail
+
+MAX_POINTS = 10_000
+MAX_RUNS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a study says. ``Study`` explains it, and adds what can be done with it."""
+
+    scenario: Scenario | PathLike | Mapping[str, Any] | Callable[..., Scenario | Simulation]
+    schedulers: Sequence[SchedulerLike] | Mapping[str, SchedulerLike]
+    _: KW_ONLY
+    samples: int = 100
+    seed: int = 0
+    vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    metrics: Mapping[str, Metric] = field(default_factory=dict)
+    folder: PathLike = "."
+    detail: Detail = "summary"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "samples", whole_number("samples", self.samples))
+        object.__setattr__(self, "seed", whole_number("seed", self.seed, 0))
+        object.__setattr__(self, "schedulers", plain(self.schedulers))
+        choice("detail", self.detail, ("full", "summary"))
+        for key, values in self.vary.items():
+            if isinstance(values, str | Mapping) or not isinstance(values, Collection) or len(values) == 0:
+                raise InputError(f"vary: {key}: must be a list of values, not {quote(values)}")
+            if inner := [other for other in self.vary if other.startswith(key + ".")]:
+                raise InputError(f"vary: {inner[0]} lies inside {key}; vary only one of them")
+        check_limit(points := math.prod(map(len, self.vary.values())), MAX_POINTS, "combinations of values")
+        check_limit(points * self.samples * len(labelled(self)), MAX_RUNS, "runs")
+        vary = {key: [v.tolist() if hasattr(v, "tolist") else v for v in values] for key, values in self.vary.items()}
+        for key, values in vary.items():
+            if len({str(as_cell(value)) for value in values}) < len(values):
+                raise InputError(f"vary: {key}: a value is listed twice")
+        object.__setattr__(self, "vary", vary)
+
+
+def labelled(study: Design) -> dict[str, SchedulerLike]:
+    schedulers = study.schedulers
+    if isinstance(schedulers, str) or not isinstance(schedulers, Sequence | Mapping) or not schedulers:
+        raise InputError(f"schedulers: must be a list of at least one scheduler, not {quote(schedulers)}")
+    if isinstance(schedulers, Mapping):
+        return dict(schedulers)
+    labels = [label(scheduler) for scheduler in schedulers]
+    if len(set(labels)) < len(labels):
+        twice = max(labels, key=labels.count)
+        raise InputError(f"schedulers: {twice} is listed twice; in Python, a dict gives each its own label")
+    return dict(zip(labels, schedulers, strict=True))
+
+
+def points(study: Design) -> list[dict[str, Any]]:
+    """Every combination of values; the last key varies fastest."""
+    return [dict(zip(study.vary, values, strict=True)) for values in itertools.product(*study.vary.values())]
+
+
+def sample_seed(study: Design, sample: int) -> int:
+    """The same at every point and for every scheduler. 48 bits survive a spreadsheet."""
+    return derive_seed(study.seed, "sample", sample) >> 16
+
+
+def as_cell(value: object) -> object:
+    """A varied value as it stands in a table."""
+    return value if type(value) in (str, int, float) else json.dumps(value, ensure_ascii=False, default=_describe)
+
+
+def _describe(value: object) -> object:
+    if hasattr(type(value), "tolist"):
+        return plain(value)
+    text = getattr(value, "__name__", None) or str(value)
+    return type(value).__name__ if " at 0x" in text else text

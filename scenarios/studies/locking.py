@@ -1,0 +1,42 @@
+"""One writer at a time for a study's folder."""
+
+import sqlite3
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from simcore import InputError, InputWarning
+
+
+def has_locks(folder: Path) -> bool:
+    """Some network file systems have none, and SQLite then takes every file for a locked one."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError), tempfile.TemporaryFile(dir=folder) as file:
+            try:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:  # Nobody else can hold a lock on this file.
+                return False
+    return True
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """The system lifts the lock when this process ends, however it does."""
+    if not has_locks(folder):
+        message = f"{folder}: this file system has no locks, so take care that no second study runs in this folder"
+        warnings.warn(message, InputWarning, stacklevel=2)
+        yield
+        return
+    with closing(sqlite3.connect(folder / ".lock", timeout=0)) as lock:
+        try:
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise InputError(f"{folder}: another study is running in this folder; wait until it ends") from None
+        yield

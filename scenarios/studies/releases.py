@@ -1,0 +1,31 @@
+"""Which xorcast, and which libraries, made a run."""
+
+import hashlib
+import json
+import platform
+from functools import cache
+from importlib.metadata import version
+
+from scenarios.studies.sources import LIBRARIES, OURS, code_files, digest_files
+
+Release = dict[str, str]
+"""The versions of Python, xorcast and its libraries, and under ``code`` a digest of xorcast's own source."""
+
+
+@cache
+def this_release() -> Release:
+    files = {f"{package}/{name}": path for package in OURS for name, path in code_files(package).items()}
+    versions = {name: version(name) for name in ("xorcast", *LIBRARIES)}
+    return {"python": platform.python_version(), **versions, "code": digest_files(files).digest[:12]}
+
+
+def this_build() -> str:
+    """A fingerprint of this release. Runs are reused only under the same one, unless the user asks for more."""
+    release = this_release() | {"python": ".".join(platform.python_version_tuple()[:2])}
+    return hashlib.blake2b(json.dumps(release).encode(), digest_size=16).hexdigest()
+
+
+def name_release(release: Release, beside: Release) -> str:
+    """The version of xorcast, with all else in which ``release`` differs from the one ``beside`` it."""
+    others = [f"{key} {value}" for key, value in release.items() if key != "xorcast" and beside.get(key) != value]
+    return f"xorcast {release['xorcast']}" + f" ({', '.join(others)})" * bool(others)

@@ -1,0 +1,166 @@
+"""The files behind a piece of code: the modules that it imports, and the data files that it declares."""
+
+import ast
+import dis
+import hashlib
+import importlib.util
+import os
+import sys
+import sysconfig
+import types
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from simcore import InputWarning
+
+OURS = ("simcore", "channel", "nodes", "schedulers", "scenarios")
+LIBRARIES = ("simpy", "numpy", "scipy", "numba")
+"""Those that decide results. They count as part of the release, and not of the user's code."""
+
+_INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+_IMPORTERS = {"import_module", "__import__"}
+_MOST_FOLLOWED = 40  # Following the imports of a large library would soon take in all that is installed.
+
+
+class Files(NamedTuple):
+    digest: str
+    paths: tuple[Path, ...]
+
+
+def top(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def is_given(module: str) -> bool:
+    """Whether a module comes with Python or with this release."""
+    name = top(module)
+    if name in sys.stdlib_module_names:
+        return is_installed(getattr(sys.modules.get(name), "__file__", None) or _INSTALLED[0])
+    return name in OURS or name in LIBRARIES
+
+
+def is_installed(file: str) -> bool:
+    return file.startswith(_INSTALLED) or "site-packages" in file or "dist-packages" in file
+
+
+def code_files(name: str) -> dict[str, Path]:
+    """The code of a top-level module or package, by names that do not depend on where it lies. Nothing is run."""
+    module = sys.modules.get(name)
+    file, folders = getattr(module, "__file__", None), getattr(module, "__path__", None)
+    if module is None:
+        with suppress(ImportError, ValueError):
+            if spec := importlib.util.find_spec(name):
+                file, folders = spec.origin, spec.submodule_search_locations
+    if folders is None:
+        return {"": Path(file)} if file and Path(file).is_file() else {}
+    script = Path(getattr(sys.modules.get("__main__"), "__file__", None) or "").absolute()
+    return {
+        f"{number}/{path.relative_to(folder).as_posix()}": path
+        for number, folder in enumerate(dict.fromkeys(folders))
+        for path in sorted(Path(folder).rglob("*"))
+        if path.suffix in (".py", ".so", ".pyd") and path != script and path.is_file()
+    }
+
+
+def digest_files(files: dict[str, Path]) -> Files:
+    digest = hashlib.blake2b(digest_size=16)
+    for name, path in files.items():
+        digest.update(ascii(name).encode())
+        with suppress(OSError), path.open("rb") as file:
+            if path.suffix in (".so", ".pyd") and (size := path.stat().st_size) > 2**22:
+                digest.update(b"%d" % size)  # The binaries of some libraries take gigabytes.
+            else:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+    return Files(digest.hexdigest(), tuple(files.values()))
+
+
+class Sources:
+    """Reads each file once, so make a new one whenever files may have changed."""
+
+    def __init__(self) -> None:
+        self.code = cache(self._code)
+        self.imported_by = cache(self._imported_by)
+        self.data = cache(self._data)
+
+    def _code(self, name: str) -> Files:
+        return digest_files(code_files(name))
+
+    def _imported_by(self, start: str, *, plugin: bool = False) -> list[str]:
+        """A top-level name and all that it imports, directly or not, wherever in a file the import stands."""
+        names = [start]
+        for name in names:
+            paths = self.code(name).paths
+            if len(paths) <= _MOST_FOLLOWED or not is_installed(str(paths[0])) or (plugin and name == start):
+                found = {other for path in paths if path.suffix == ".py" for other in _imports(path.read_bytes())}
+                names += sorted(other for other in found if other not in names and not is_given(other))
+        return names
+
+    def _data(self, path: Path) -> Files:
+        if path.is_dir():
+            return digest_files({p.relative_to(path).as_posix(): p for p in sorted(path.rglob("*")) if p.is_file()})
+        if not path.is_file():
+            warnings.warn(f"data_files: there is no file {path.absolute()}", InputWarning, stacklevel=2)
+            return Files("", ())
+        return digest_files({"": path})
+
+
+def declared_files(owner: object) -> list[Path]:
+    """What a plugin or a function lists as its ``data_files``: a path, or several."""
+    declared = getattr(owner, "data_files", ())
+    if isinstance(declared, types.MethodType):
+        with suppress(TypeError):
+            declared = declared()
+    if isinstance(declared, set | frozenset):
+        declared = sorted(declared, key=str)
+    paths = declared if isinstance(declared, list | tuple) else [declared]
+    return [Path(path) for path in paths if isinstance(path, str | os.PathLike)]
+
+
+def nested(code: types.CodeType) -> Iterator[types.CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from nested(constant)
+
+
+def imports_inside(code: types.CodeType, package: str) -> Iterator[str]:
+    """The full names of what a function imports when it runs. Some may be attributes rather than modules."""
+    for block in nested(code):
+        if _IMPORTERS.intersection(block.co_names):
+            yield from _module_names(block.co_consts)
+        yield from _import_statements(block, package)
+
+
+@lru_cache(maxsize=1024)
+def _import_statements(code: types.CodeType, package: str) -> list[str]:
+    names = []
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            with suppress(ImportError):
+                name = importlib.util.resolve_name("." * level.argval + step.argval, package)
+                names += [name, *(f"{name}.{member}" for member in members.argval or ())]
+    return names
+
+
+def _module_names(constants: Iterable[object]) -> list[str]:
+    return [text for text in constants if isinstance(text, str) and top(text).isidentifier()]
+
+
+@lru_cache(maxsize=256)
+def _imports(source: bytes) -> set[str]:
+    """Relative imports stay within a package, and that counts as a whole."""
+    names = []
+    with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                names += [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
+                names.append(node.module)
+            elif isinstance(node, ast.Call) and getattr(node.func, "attr", getattr(node.func, "id", "")) in _IMPORTERS:
+                names += _module_names(part.value for part in ast.walk(node) if isinstance(part, ast.Constant))
+    return set(map(top, names)) - {"__main__"}
