@@ -1,6 +1,7 @@
 """The one place where input files become text."""
 
 import codecs
+import io
 import re
 import warnings
 from collections.abc import Iterator
@@ -19,7 +20,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-
+_UNPACK = "unpack it first (only gzip is read as it is)"
+_BINARY = (
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a spreadsheet or a ZIP archive", "export the sheet as CSV, or unpack it first"),
+    (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|.{257}ustar[\0 ]", "an archive", _UNPACK),
+    (
+        rb"[\xd4\x4d][\xc3\x3c]\xb2\xa1|\xa1\xb2[\xc3\x3c][\xd4\x4d]|\n\r\r\n.{4}(\x4d\x3c|\x1a\x2b)",
+        "a packet capture (pcap)",
+        "export the fields that you need as CSV, as with tshark -T fields -E header=y -e ...",
+    ),
+    (
+        rb"\0...ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |FLV\x01|\0\0\0\x01[\x09\x27\x40\x46\x67]"
+        rb"|(G[\0-\x5f].{186}){3}.*\xff{8}",
+        "a film",
+        "list its frames with ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv",
+    ),
+    (rb"\x93NUMPY|\x89HDF|MATLAB \d\.\d MAT|PAR1\x15|SQLite format 3\0", "a binary table", "export it as CSV"),
+)
 
 _noted: ContextVar[list[Path]] = ContextVar("noted")
 
@@ -59,8 +76,31 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:
-    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a line feed."""
-    return decode(read_bytes(path, limit), path)
+    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a line feed.
+
+    It may be packed with gzip; ``limit`` then also holds for what comes out.
+    """
+    content = read_bytes(path, limit)
+    if content.startswith(b"\x1f\x8b"):
+        content = _unpack(content, path, limit)
+    for start, what, remedy in _BINARY:
+        if re.match(start, content[:2000], re.DOTALL):
+            raise InputError(f"{path}: not a text file but {what}; {remedy}")
+    return decode(content, path)
+
+
+def _unpack(content: bytes, path: Path, limit: int) -> bytes:
+    import gzip
+    import zlib
+
+    try:
+        with gzip.open(io.BytesIO(content)) as file:
+            content = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: is packed with gzip, but damaged: {error}") from None
+    if len(content) > limit:
+        raise InputError(f"{path}: unpacks to more than the limit of {limit // 2**20} MiB")
+    return content
 
 
 def decode(content: bytes, path: Path, *, whole: bool = True) -> str:
