@@ -16,6 +16,8 @@ class Track:
 
     times: tuple[float, ...]
     points: tuple[Point, ...]
+    present: tuple[float, float] | None = None
+    """When the node appears and leaves (``inf`` if it stays), where its file shows that it does either."""
 
     def __deepcopy__(self, memo: object) -> "Track":
         return self
