@@ -1,190 +1,254 @@
-"""Measured links: two-column logs, Mahimahi traces, tables with named columns, and sequence-number logs."""
+"""Measured links: a rate or an SNR over time."""
 
 import math
 import re
-import warnings
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
-from pathlib import Path
+from itertools import accumulate, pairwise
+from statistics import fmean, median
 
 from channel.series import Series
-from scenarios.readers.sheet import Heading, Row, Sheet, is_number, named_sheet, plain_sheet
-from simcore import InputError, InputWarning
-from simcore.errors import quote, suggest
-from simcore.units import DECIBELS, NUMBER, RATE, TIME
+from scenarios.readers.link_columns import MAHIMAHI, RATE_NAMES, SNR_NAMES, mahimahi, name_columns
+from scenarios.readers.reading import Notes
+from scenarios.readers.sheet import Column, Heading, Sheet, is_missing, is_number
+from scenarios.readers.table import ask_to_pick, identifying_columns, open_table
+from scenarios.readers.times import TIME_NAMES, TimeOptions, read_times, typical_step
+from simcore.errors import suggest
+from simcore.units import DECIBELS, NUMBER, RATE, SIZE, TIME, format_time
 
-_MAX_STEPS = 10_000_000
-_MAHIMAHI_BITS = 1500 * 8
-_MISSING = ("", "-", "--", "n/a", "na", "nan", "null", "none", "#n/a")
-_TIME_NAMES = ("time", "timestamp", "t", "seconds", "time_s", "time_ms", "datetime")
-_RATE_WORDS = ("rate", "max_rate", "bitrate", "throughput", "bandwidth")
-_RATE_UNITS = {word + unit.lower(): unit for word in ("", *_RATE_WORDS) for unit in ("bps", "kbps", "Mbps")}
-_RATE_NAMES = (*_RATE_WORDS, *_RATE_UNITS, "dl_bitrate")
-_RATE_UNITS |= {"dl_bitrate": "kb/s", "ul_bitrate": "kb/s"}  # The columns of G-NetTrack's logs.
-_SNR_NAMES = ("snr", "snr_db", "sinr")
-_UNIX_TIME = 1e8
-_DATE = re.compile(r"(?:(\d{1,4})[-./](\d\d?)[-./](\d{1,4})[ _T]+)?(\d\d?)[:.](\d\d)[:.](\d\d(?:[.,]\d+)?)Z?", re.ASCII)
+_LATER_TIME_NAMES = ("dtime", "start")
+_INTERVAL_NAMES = ("interval", "duration")
+_IMPLIED_UNITS = {"dl_bitrate": "kb/s", "ul_bitrate": "kb/s", "bits_per_second": "b/s", "bytes_sec": "B/s"}
+"""From G-NetTrack, iperf3, and the FCC's Measuring Broadband America."""
+_MOST_DB = 100
 
 
-@dataclass(frozen=True)
-class LogOptions:
+@dataclass(frozen=True, kw_only=True)
+class LogOptions(TimeOptions):
     """What settles a file that does not speak for itself."""
 
+    snr: bool = False
     column: str | None = None
     unit: str | None = None
     time_column: str | None = None
-    time_unit: str | None = None
+    interval: float | None = None
+    cumulative: bool | None = None
+    same_time: str | None = None
     window: float = 0.1
     repeat: bool | None = None
 
 
-@lru_cache(maxsize=64)
-def parse_link_log(text: str, path: Path, options: LogOptions, *, snr: bool) -> Series:
-    """A rate in bit/s, or an SNR in dB, over time. Of several samples at one time the last counts."""
-    time_names = (Heading.of(options.time_column).name,) if options.time_column else _TIME_NAMES
-    sheet = named_sheet(text, path, lambda headings: any(heading.matches(*time_names) for heading in headings))
-    if sheet is None:
-        if options.column or options.time_column:
-            raise InputError(f"{path}: found no header with a column {time_names[0]!r}; set time_column")
-        sheet = plain_sheet(text, path)
-        numbers = sum(map(is_number, sheet.rows[0].cells))
-        if numbers == 1 and not snr:
-            return _mahimahi(sheet, options)
-        if numbers != 2:
-            raise sheet.error(
-                sheet.rows[0], "expected a time and a value; with more columns, add a header and set column"
-            )
-        time, value = 0, 1
-    else:
-        time, value = sheet.column(*time_names) or 0, _value_column(sheet, options, snr)
-        sheet.settle_decimal_mark((time, value))
-    unit = options.unit or (_snr_unit(sheet, value) if snr else _rate_unit(sheet, value))
-    samples: dict[float, float] = {}
-    latest = -math.inf
-    for row, moment in zip(sheet.rows, _times(sheet, time, options), strict=True):
-        if moment < latest:
-            raise sheet.error(row, "time runs backwards; sort the rows by time")
-        latest = moment
-        if row.cell(value).lower() not in _MISSING:
-            samples[moment] = sheet.number(row, value, DECIBELS if snr else RATE, unit)
-    if not samples:
-        raise InputError(f"{path}: there are no measurements in it")
-    times = tuple(samples)
-    period = 2 * times[-1] - times[-2] if options.repeat and len(times) > 1 else None
-    return Series(times, tuple(samples.values()), period)
+def parse_link_log(text: str, notes: Notes, options: LogOptions) -> Series:
+    """A rate in bit/s, or an SNR in dB, over time."""
+    keys = [Heading.of(name).name for name in (options.time_column, options.column) if name]
 
+    def is_header(headings: list[Heading]) -> bool:
+        names = keys[:1] if options.time_column else (*TIME_NAMES, *_LATER_TIME_NAMES, *_INTERVAL_NAMES, *keys)
+        return any(heading.unit_as(names, TIME) is not None for heading in headings)
 
-def _value_column(sheet: Sheet, options: LogOptions, snr: bool) -> int:
-    names = [heading.name for heading in sheet.headings]
-    if options.column:
-        column = sheet.column(Heading.of(options.column).name)
-        if column is None:
-            raise InputError(f"{sheet.path}: there is no column {options.column!r}; {suggest(options.column, names)}")
-        return column
-    found = [i for i, heading in enumerate(sheet.headings) if heading.matches(*(_SNR_NAMES if snr else _RATE_NAMES))]
-    if len(found) != 1:
-        what = "SNR" if snr else "rate"
-        raise InputError(f"{sheet.path}: set column to the one with the {what}; {suggest('', names)}")
-    return found[0]
+    def name(sheet: Sheet) -> None:
+        if not (sheet.headings and keys):
+            name_columns(sheet, snr=options.snr, as_values=bool(options.interval), has_unit=bool(options.unit))
 
-
-def _snr_unit(sheet: Sheet, column: int) -> str:
-    unit = sheet.headings[column].unit if sheet.headings else ""
-    return "" if unit.lower() == "db" else unit
-
-
-def _rate_unit(sheet: Sheet, column: int) -> str:
-    if sheet.headings:
-        heading = sheet.headings[column]
-        unit = heading.unit or "".join(unit for name, unit in _RATE_UNITS.items() if heading.matches(name))
-        if unit.endswith("bps") and not heading.unit:
-            unit = heading.spelling[-len(unit) :]
-        if not unit and any(is_number(row.cell(column)) for row in sheet.rows):
-            raise InputError(f'{sheet.path}: column {heading.name!r} names no unit; set unit, such as "kb/s"')
-        return unit
-    if any(is_number(row.cell(column)) and sheet.number(row, column, NUMBER) > 10_000 for row in sheet.rows):
-        raise InputError(f'{sheet.path}: the rates are too large to be Mb/s; set unit, such as "kb/s" or "b/s"')
-    message = f"{sheet.path}: read as seconds and Mb/s, as is usual for two columns; set unit to confirm or change that"
-    warnings.warn(message, InputWarning, stacklevel=2)
-    return "Mb/s"
-
-
-def _times(sheet: Sheet, column: int, options: LogOptions) -> list[float]:
-    if sheet.rows and _DATE.fullmatch(sheet.rows[0].cell(column)):
-        return _dated_times(sheet, column)
-    heading = sheet.headings[column] if sheet.headings else Heading("")
-    unit = options.time_unit or heading.unit.lower() or ("ms" if heading.matches("time_ms") else "s")
-    times = [sheet.number(row, column, TIME, unit) for row in sheet.rows]
-    if times and times[0] > 1000 * _UNIX_TIME:
-        raise sheet.error(sheet.rows[0], 'the times are too large to be seconds; set time_unit, such as "ms"')
-    return [time - times[0] for time in times] if times and times[0] > _UNIX_TIME else times
-
-
-def _dated_times(sheet: Sheet, column: int) -> list[float]:
-    """Seconds since the first row. Whether the day or the month comes first matters only if they differ."""
-
-    def read(row: Row, day_first: bool) -> float:
-        match = _DATE.fullmatch(row.cell(column))
-        try:
-            if match is None:
-                raise ValueError
-            a, b, c = (int(part or 1) for part in match.groups()[:3])
-            year, month, day = (a, b, c) if a > 31 else (c, b, a) if day_first else (c, a, b)
-            since = datetime(year, month, day, int(match[4]), int(match[5])) - datetime(year=2000, month=1, day=1)
-        except ValueError:
-            raise sheet.error(row, f"{quote(row.cell(column))} is not a date and time") from None
-        return since.total_seconds() + float(match[6].replace(",", "."))
-
-    readings, failures = [], []
-    for day_first in (True, False):
-        try:
-            start = read(sheet.rows[0], day_first)
-            readings.append([round(read(row, day_first) - start, 6) for row in sheet.rows])
-        except InputError as error:
-            failures.append(error)
-    if not readings:
-        raise failures[0]
-    if readings[0] != readings[-1]:
-        raise InputError(f"{sheet.path}: the dates could be day first or month first; write them as 2020-01-31")
-    return readings[0]
-
-
-def _mahimahi(sheet: Sheet, options: LogOptions) -> Series:
-    """Each line is a chance to deliver 1,500 bytes. The rate is their mean over a window, and the trace repeats."""
-    stamps = _ascending_integers(sheet, "a Mahimahi trace holds one time in whole milliseconds a line, in order")
-    window, length = options.window * 1000, max(stamps[-1], 1)
-    windows = max(1, round(min(length / window, 2 * _MAX_STEPS)))
-    if windows > _MAX_STEPS:
-        raise InputError(f"{sheet.path}: more than {_MAX_STEPS:,} windows; set a longer window")
-    chances = [0] * windows
-    for stamp in stamps:  # A chance at time t ends the millisecond before it.
-        chances[min(int(max(stamp - 1, 0) / window), windows - 1)] += 1
-    spans = [window] * (windows - 1) + [length - window * (windows - 1)]
-    rates = tuple(count * _MAHIMAHI_BITS * 1000 / span for count, span in zip(chances, spans, strict=True))
-    times = tuple(step * window / 1000 for step in range(windows))
-    return Series(times, rates, None if options.repeat is False else length / 1000)
-
-
-def _ascending_integers(sheet: Sheet, rule: str) -> list[int]:
-    numbers: list[int] = []
-    for row in sheet.rows:
-        cell = row.cells[0]
-        number = int(cell) if cell.isdecimal() and len(cell) < 19 else sheet.number(row, 0, NUMBER)
-        if number != int(number) or (numbers and number < numbers[-1]):
-            raise sheet.error(row, f"{quote(cell)} does not fit: {rule}")
-        numbers.append(int(number))
-    return numbers
-
-
-def parse_loss_log(text: str, path: Path, first: int | None, last: int | None) -> list[int]:
-    """Which frames were lost, from a log that starts each line with the number of a frame that came."""
-    sheet = plain_sheet(text, path)
-    numbers = _ascending_integers(sheet, "each line starts with a received frame's sequence number, in order")
-    span = range(numbers[0] if first is None else first, (numbers[-1] if last is None else last) + 1)
-    if not 0 < span.stop - span.start <= _MAX_STEPS:
-        raise InputError(
-            f"{path}: the sequence numbers must span from 1 to {_MAX_STEPS:,} frames; check first and last"
+    sheet = open_table(text, notes, options, is_header, name)
+    if sheet.layout == MAHIMAHI:
+        return mahimahi(sheet, options.window, repeat=options.repeat is not False)
+    value, time = _value_column(sheet, options), _time_column(sheet, options)
+    sheet.settle_decimal_mark({value.position, time.position if time else value.position})
+    times = read_times(sheet, time, options) if time else None
+    lengths = _intervals(sheet, times, options)
+    if times is not None:
+        _check_one_link(sheet, times, value.position, options)
+    elif lengths is None:
+        raise notes.error(
+            "does not say when each value holds; set interval to the time from one row to the next"
+            + ", or time_column" * (len(sheet.names()) > 1)
         )
-    received = set(numbers)
-    return [int(number not in received) for number in span]
+    rows = [index for index, cell in enumerate(sheet.cells(value.position)) if not is_missing(cell)]
+    if not rows:
+        raise notes.error("there are no measurements in it")
+    starts = times if times is not None else [round(end, 9) for end in accumulate([0.0, *(lengths or ())])]
+    unit = options.unit or value.unit
+    if options.snr:
+        values = _decibels(sheet, rows, value.position, unit)
+    elif unit in SIZE.units:
+        starts, values = _rates_of_amounts(sheet, Column(value.position, unit), starts, lengths, options)
+        rows = list(range(len(values)))
+    else:
+        values = _rates(sheet, rows, value.position, unit)
+    samples = defaultdict(list)
+    for row, number in zip(rows, values, strict=True):
+        samples[starts[row]].append(number)
+    merged = [fmean(group) if options.same_time == "mean" else group[-1] for group in samples.values()]
+    return as_series(list(samples), merged, repeat=bool(options.repeat), last=lengths[-1] if lengths else None)
+
+
+def as_series(times: list[float], values: list[float], *, repeat: bool, last: float | None = None) -> Series:
+    """If it repeats, the last value holds for ``last`` seconds, or else as long as the one before."""
+    period = None
+    if repeat and len(times) > 1:
+        period = times[-1] + last if last else 2 * times[-1] - times[-2]
+    return Series(tuple(times), tuple(values), period if period and period > 0 else None)
+
+
+def _time_column(sheet: Sheet, options: LogOptions) -> Column | None:
+    if options.time_column:
+        return sheet.require(options.time_column, TIME)
+    # In iperf3's JSON, seconds is the length of the interval that begins at start.
+    names = [name for name in TIME_NAMES if name != "seconds" or sheet.column("start") is None]
+    return sheet.find(names, TIME) or sheet.find(_LATER_TIME_NAMES, TIME)
+
+
+def _value_column(sheet: Sheet, options: LogOptions) -> Column:
+    if options.column:
+        column = sheet.require(options.column, *((DECIBELS,) if options.snr else (RATE, SIZE)))
+    else:
+        searches = [(SNR_NAMES, DECIBELS)] if options.snr else [((*RATE_NAMES, ""), RATE), (("size", "", "rx"), SIZE)]
+        for names, dimension in searches:
+            units = (heading.unit_as(names, dimension) for heading in sheet.headings)
+            if found := [Column(position, unit) for position, unit in enumerate(units) if unit is not None]:
+                break
+        if len(found) != 1:
+            what = "SNR" if options.snr else "rate or the bytes"
+            raise sheet.notes.error(f"set column to the one with the {what}; {suggest('', sheet.names())}")
+        column = found[0]
+    heading = sheet.headings[column.position]
+    unit = column.unit or next((unit for name, unit in _IMPLIED_UNITS.items() if heading.matches(name)), "")
+    unit = unit or "linear" * heading.name.endswith("linear")
+    return Column(column.position, unit.lower() if unit.lower() in ("bits", "bytes") else unit)
+
+
+def _intervals(sheet: Sheet, times: list[float] | None, options: LogOptions) -> list[float] | None:
+    """How long each row lasts, if that is known apart from the times."""
+    if options.interval:
+        step = typical_step(times or [])
+        if step and not 0.8 < step / options.interval < 1.25:
+            sheet.notes.doubt(
+                f"interval is {format_time(options.interval)}, but the rows are {format_time(step)} apart"
+            )
+        return [options.interval] * len(sheet.rows)
+    start, end = sheet.find(["start"], TIME), sheet.find(["end"], TIME)
+    if start and end and all(map(is_number, sheet.cells(start.position))):
+        edges = (sheet.numbers(edge.position, TIME, options.time_unit or edge.unit.lower()) for edge in (start, end))
+        return [round(b - a, 9) for a, b in zip(*edges, strict=True)]
+    column = sheet.find(_INTERVAL_NAMES, TIME)
+    amounts = options.unit in SIZE.units or _value_column(sheet, options).unit in SIZE.units
+    if column is None or not (times is None or amounts):
+        return None
+    unit = column.unit.lower() or options.time_unit
+    if not unit:
+        raise sheet.notes.error(f'column {sheet.name(column.position)} names no unit; set time_unit, such as "ms"')
+    sheet.notes.facts["intervals"] = f"{sheet.name(column.position)}, in {unit}"
+    return sheet.numbers(column.position, TIME, unit)
+
+
+def _check_one_link(sheet: Sheet, times: list[float], value: int, options: LogOptions) -> None:
+    """Refuse a log of several links, which shows in rows that take turns, share their times or start again."""
+    backwards = next((row for row, (a, b) in zip(sheet.rows[1:], pairwise(times), strict=True) if b < a), None)
+    instants = defaultdict(list)
+    for row, time in zip(sheet.rows, times, strict=True):
+        instants[time].append(row)
+
+    def differs_within_instants(column: int) -> bool:
+        return 2 * sum(len({row.cell(column) for row in rows}) > 1 for rows in instants.values()) > len(instants)
+
+    for column in identifying_columns(sheet):
+        cells = sheet.cells(column)
+        turns = sum(a != b for a, b in pairwise(cells))
+        if backwards or differs_within_instants(column) or turns > max(len(set(cells)), len(cells) / 10):
+            raise sheet.notes.error(ask_to_pick(sheet, column))
+    if backwards:
+        raise sheet.error(
+            backwards, "time runs backwards; sort the rows by time, or if it joins several logs, split it"
+        )
+    if not differs_within_instants(value):
+        return
+    most = max(map(len, instants.values()))
+    for column in range(len(sheet.headings)):
+        if column != value and len(set(sheet.cells(column))) <= most and differs_within_instants(column):
+            sheet.notes.doubt(f"the last sample at each time counts, but it {ask_to_pick(sheet, column)}")
+            return
+    if not options.same_time:
+        sheet.notes.doubt(
+            "has several samples at most times, and the last counts; if they are all of one link, "
+            'set same_time = "last" or "mean"'
+        )
+
+
+def _decibels(sheet: Sheet, rows: list[int], column: int, unit: str) -> list[float]:
+    notes, name = sheet.notes, sheet.name(column)
+    linear = unit.lower() == "linear"
+    given = "" if linear or unit.lower() == "db" else unit
+    values = [sheet.number(sheet.rows[row], column, NUMBER if linear else DECIBELS, given) for row in rows]
+    # ns-3's LTE module writes ratios and watts, where other tools write dB and dBm.
+    power = sheet.column("rsrp")
+    in_watts = power is not None and all(re.fullmatch(r"0(\.\d+)?|[\d.]+[eE]-\d+", cell) for cell in sheet.cells(power))
+    if not unit and in_watts and min(values) >= 0:
+        linear = True
+        notes.doubt(f'{name} is read as a ratio, as ns-3\'s LTE statistics give it; set unit = "linear" to confirm')
+    notes.facts["values"] = f"{name}, {'as a ratio' if linear else 'in dB'}"
+    if linear:
+        return [10 * math.log10(max(value, 1e-30)) for value in values]
+    if median(values) > _MOST_DB and not unit:
+        raise notes.error(
+            f'{name} reaches {max(values):g}, which is no SNR in dB; if it is a ratio, set unit = "linear"'
+        )
+    if max(values) > _MOST_DB:
+        notes.doubt(f"{name} is read in dB, but reaches {max(values):g}; it may be a ratio, or mark missing values")
+    elif max(values) < -30:
+        notes.doubt(f"{name} is read as an SNR, but stays under -30 dB like a power in dBm; subtract the noise first")
+    return values
+
+
+def _rates(sheet: Sheet, rows: list[int], column: int, unit: str) -> list[float]:
+    notes, name = sheet.notes, sheet.name(column)
+    bare = [] if unit else [sheet.rows[row] for row in rows if is_number(sheet.rows[row].cell(column))]
+    if bare and not sheet.guessed:
+        raise notes.error(f'column {name!r} names no unit; set unit, such as "kb/s", or "bytes" for bytes per interval')
+    if any(sheet.number(row, column, NUMBER) > 10_000 for row in bare):
+        raise notes.error('the rates are too large to be Mb/s; set unit, such as "kb/s", "b/s" or "bytes"')
+    if bare:
+        unit = "Mb/s"
+        notes.doubt("the rates are read as Mb/s, as is usual without a header; set unit to confirm or change that")
+    notes.facts["values"] = f"{name}, in {unit or 'the unit that each gives'}"
+    return [sheet.number(sheet.rows[row], column, RATE, unit) for row in rows]
+
+
+def _rates_of_amounts(
+    sheet: Sheet, column: Column, times: list[float], lengths: list[float] | None, options: LogOptions
+) -> tuple[list[float], list[float]]:
+    """When each interval starts, and its bits over its length."""
+    notes, name = sheet.notes, sheet.name(column.position)
+    bits = sheet.numbers(column.position, SIZE, column.unit)
+    times = times[: len(bits)]
+    notes.facts["values"] = f"{name}, in {column.unit} {'so far' if options.cumulative else 'per interval'}"
+    gaps = [b - a for a, b in pairwise(times)]
+    if options.cumulative:
+        for row, (a, b) in zip(sheet.rows[1:], pairwise(bits), strict=True):
+            if b < a:
+                raise sheet.error(row, f"{name} falls, so it is no running total; leave cumulative out")
+        bits, times, lengths = [b - a for a, b in pairwise(bits)], times[:-1], gaps
+    elif options.cumulative is None and len(set(bits)) > 3 and bits == sorted(bits):
+        notes.doubt(f"{name} is read per interval, but never falls; set cumulative to say if it is a running total")
+    if lengths is None:
+        notes.doubt(
+            f"{name} is read as what came since the row before, so the first row only marks the start; "
+            'set interval, or name a column "interval (ms)"'
+        )
+        bits, times, lengths = bits[1:], times[:-1], gaps
+    elif not options.cumulative and sheet.column("start") is None:
+        # A row's time may be the start or the end of its interval, and the gaps between the rows tell which.
+        as_start, as_end = (sum(abs(g - d) for g, d in zip(gaps, lengths[k:], strict=False)) for k in (0, 1))
+        if as_end < as_start - 1e-6 or (as_end < as_start + 1e-6 and times[0] >= lengths[0]):
+            early = max(lengths[0] - times[0], 0)
+            times = list(accumulate((round(t - d + early, 9) for t, d in zip(times, lengths, strict=True)), max))
+    starts, rates, carried = [], [], 0.0
+    for time, amount, length in zip(times, bits, lengths, strict=True):
+        carried += amount
+        if length > 0:
+            starts.append(time)
+            rates.append(carried / length)
+            carried = 0.0
+    if not rates:
+        raise notes.error("none of its intervals has a length; set interval")
+    return starts, rates

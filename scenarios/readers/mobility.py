@@ -1,107 +1,200 @@
-"""Movement files: ns-2 scripts and BonnMotion's own format."""
+"""Movement files: ns-2 scripts, BonnMotion's format, SUMO's FCD, and rows of node, time, x and y."""
 
 import math
 import re
 from collections import defaultdict
-from functools import lru_cache
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from channel.motion import Point, Track
-from scenarios.readers.sheet import Row, Sheet, plain_sheet
-from simcore import InputError
-from simcore.errors import quote
-from simcore.units import COORDINATE, NUMBER, TIME
+from scenarios.readers.ns2 import parse_ns2
+from scenarios.readers.reading import Notes
+from scenarios.readers.sheet import Heading, Row, Sheet, is_number
+from scenarios.readers.table import as_option, ask_for_columns, name_as, open_table, plain_value
+from scenarios.readers.times import TIME_NAMES, TimeOptions, read_times, typical_step
+from simcore.units import COORDINATE, TIME
 
-_NS2 = re.compile(
-    r"(?:\$ns_? at (?P<time>\S+) )?\$node_\((?P<node>\d{1,9})\) "
-    r"(?:set (?P<axis>[XYZ])_ (?P<value>\S+)|setdest (?P<x>\S+) (?P<y>\S+) (?P<speed>\S+))",
-    re.IGNORECASE | re.ASCII,
-)
-_FIELDS = ("time", "value", "x", "y", "speed")
-
-
-class _Command(NamedTuple):
-    """Jump to ``target[0]`` along ``axis``; or, without an axis, head for (x, y) at ``target[2]`` m/s."""
-
-    time: float
-    axis: int | None
-    target: tuple[float, ...]
-
-
-@lru_cache(maxsize=8)
-def parse_mobility(text: str, path: Path, dimensions: int | None = None) -> dict[int, Track]:
-    """Each node's track, by its number: as written in ns-2, and from 0 by line in BonnMotion."""
-    return _ns2(text, path) if "$node_" in text.lower() else _bonnmotion(plain_sheet(text, path), dimensions)
+_BONNMOTION = "BonnMotion: a line of waypoints for each node"
+_NODE_NAMES = ("node", "node_id", "id", "vehicle_id", "vehicle", "name", "host")
+_TIME_NAMES = (*TIME_NAMES, "timestep_time")
+_AXES = [(axis, f"pos_{axis}", f"{axis}_pos", f"position_{axis}", f"vehicle_{axis}") for axis in "xyz"]
+_DEGREES = ("lat", "latitude", "lon", "lng", "longitude")
+_ADVICE = '"node", "time (s)", "x", "y", "z"'
+_ROWS: dict[int, list[tuple[str, ...]]] = {
+    3: [("time", "x", "y")],
+    4: [("node", "time", "x", "y"), ("time", "node", "x", "y"), ("time", "x", "y", "z")],
+}
+_PROJECT = "project them to metres first"
 
 
-def _ns2(text: str, path: Path) -> dict[int, Track]:
-    matches = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        words = " ".join(re.sub(r'["“”{};]', " ", line.partition("#")[0]).split())
-        if match := _NS2.fullmatch(words):
-            matches[number] = match
-        elif "$node_" in words.lower() and "random-motion" not in words:
-            raise InputError(
-                f"{path}: line {number}: {quote(line.strip())} is neither a setdest nor a set X_, Y_ or Z_"
+@dataclass(frozen=True, kw_only=True)
+class MobilityOptions(TimeOptions):
+    dimensions: int | None = None
+    unit: str | None = None
+
+
+def parse_mobility(text: str, notes: Notes, options: MobilityOptions) -> dict[str, Track]:
+    """Each node's track by its name. Numbers come in their order, and other names as the file first shows them."""
+    if "$node_" in text.lower():
+        _refuse_table_options(notes, options, "an ns-2 script")
+        return parse_ns2(text, notes)
+    if re.search(r'fcd-output\.geo value="true"', text[:20_000]):
+        raise notes.error("holds longitudes and latitudes; run SUMO without --fcd-output.geo")
+    sheet = open_table(text, notes, options, _is_header, lambda sheet: _name_columns(sheet, options.dimensions))
+    if sheet.layout == _BONNMOTION:
+        _refuse_table_options(notes, options, "in BonnMotion's format")
+        return _bonnmotion(sheet, options.dimensions)
+    return _node_rows(sheet, options)
+
+
+def _refuse_table_options(notes: Notes, options: MobilityOptions, what: str) -> None:
+    if given := [key for key, value in vars(options).items() if value and key != "dimensions"]:
+        raise notes.error(f"is {what}, to which {given[0]} does not apply; leave it out")
+
+
+def _is_header(headings: list[Heading]) -> bool:
+    def has(*names: str) -> bool:
+        return any(heading.unit_as(names, COORDINATE, TIME) is not None for heading in headings)
+
+    # A legend of BonnMotion's repeats the names of a waypoint.
+    once = len({heading.name for heading in headings if heading.name}) == sum(bool(h.name) for h in headings)
+    return once and (has(*_DEGREES) or (has(*_AXES[0]) and has(*_AXES[1]) and has(*_TIME_NAMES, *_NODE_NAMES)))
+
+
+def _name_columns(sheet: Sheet, dimensions: int | None) -> None:
+    """Lines of one short width are a table rather than BonnMotion's, whose nodes all start at one time."""
+    first, *rest = sheet.rows
+    if len(first.cells) in (6, 8) and len(rest) > 1 and all(len(row.cells) == 4 for row in rest):
+        sheet.rows = rest
+        name_as(sheet, "the ONE's external movement", ["time (s)", "node", "x", "y"])
+        return
+    width = len(first.cells)
+    is_table = bool(rest) and all(len(row.cells) == width for row in rest)
+    one_start = len(set(map(plain_value, sheet.cells(0)))) == 1
+    fits = [names for names in _ROWS.get(width, ()) if is_table and _could_be(sheet, names)]
+    if not is_table or (one_start and (dimensions or not fits)) or width > 12:
+        name_as(sheet, _BONNMOTION, [])
+    elif one_start or (width in (6, 8, 9, 12) and not sheet.headings):
+        name_as(sheet, _BONNMOTION, [])
+        if not dimensions:
+            sheet.notes.doubt(
+                "read as BonnMotion's format, with a node on each line; set dimensions to confirm that, "
+                f"or if each line is one position, {ask_for_columns(sheet, _ADVICE)}"
             )
-    rows = [Row(number, [match[field] or "0" for field in _FIELDS]) for number, match in matches.items()]
-    sheet = Sheet(path, " ", [], rows)
-    sheet.settle_decimal_mark(range(len(_FIELDS)))
-    starts: dict[int, list[float]] = defaultdict(lambda: [0.0, 0.0, 0.0])
-    commands = defaultdict(list)
-    for row, match in zip(rows, matches.values(), strict=True):
-        node, time = int(match["node"]), sheet.number(row, 0, TIME)
-        start = starts[node]
-        if not match["axis"]:
-            target = (sheet.number(row, 2, COORDINATE), sheet.number(row, 3, COORDINATE), sheet.number(row, 4, NUMBER))
-            commands[node].append(_Command(time, None, target))
-        elif match["time"]:
-            commands[node].append(
-                _Command(time, "XYZ".index(match["axis"].upper()), (sheet.number(row, 1, COORDINATE),))
-            )
-        else:
-            start["XYZ".index(match["axis"].upper())] = sheet.number(row, 1, COORDINATE)
-    if not starts:
-        raise InputError(f"{path}: there are no node positions in it")
-    return {node: _play((x, y, z), commands[node]) for node, (x, y, z) in sorted(starts.items())}
+    elif fits := [names for names in fits if "node" in names] or fits:
+        if len(fits) > 1:
+            raise sheet.notes.error(f"the order of its columns is open; set {' or '.join(map(as_option, fits))}")
+        name_as(sheet, "rows of positions", fits[0])
+        sheet.notes.doubt(f"read as rows of {', '.join(fits[0])}; set columns to these names to confirm, or to others")
+    else:
+        raise sheet.error(first, f"not a layout that is recognised; {ask_for_columns(sheet, _ADVICE)}")
 
 
-def _play(start: Point, commands: list[_Command]) -> Track:
-    times, points = [0.0], [start]
-    for time, axis, target in sorted(commands, key=lambda command: command.time):
-        here = Track(tuple(times[-2:]), tuple(points[-2:])).position(time)
-        if times[-1] > time:  # A new command interrupts the move under way.
-            del times[-1], points[-1]
-        times.append(time)
-        points.append(here)
-        if axis is not None:
-            x, y, z = (target[0] if i == axis else here[i] for i in range(3))
-            times.append(time)
-            points.append((x, y, z))
-        elif target[2] > 0:
-            goal = (target[0], target[1], here[2])
-            times.append(time + math.dist(here, goal) / target[2])
-            points.append(goal)
-    return Track(tuple(times), tuple(points))
+def _could_be(sheet: Sheet, names: tuple[str, ...]) -> bool:
+    """Whether nodes would have whole numbers or words for names, and times that go forward."""
+    time = names.index("time")
+    nodes = sheet.cells(names.index("node")) if "node" in names else [""] * len(sheet.rows)
+    if not all(map(is_number, sheet.cells(time))) or any(is_number(node) and not node.isdecimal() for node in nodes):
+        return False
+    moments = defaultdict(list)
+    for node, moment in zip(nodes, sheet.numbers(time), strict=True):
+        moments[node].append(moment)
+    return len(moments) < len(nodes) and all(a < b for times in moments.values() for a, b in pairwise(times))
 
 
-def _bonnmotion(sheet: Sheet, dimensions: int | None) -> dict[int, Track]:
+def _node_rows(sheet: Sheet, options: MobilityOptions) -> dict[str, Track]:
+    notes = sheet.notes
+    x, y, z = (sheet.find(names, COORDINATE) for names in _AXES)
+    clock = sheet.find(_TIME_NAMES, TIME)
+    node = next((column for name in _NODE_NAMES if (column := sheet.column(name)) is not None), None)
+    if not sheet.rows or (clock and sheet.names() == ["timestep_time"]):
+        raise notes.error("there are no node positions in it")
+    if not (x and y) and sheet.has(*_DEGREES):
+        raise notes.error(f'holds latitudes and longitudes; {_PROJECT}, in columns "x" and "y"')
+    if not (x and y) or (clock is None and (node is None or len(set(sheet.cells(node))) < len(sheet.rows))):
+        raise notes.error(f"lacks a column of {'times' if x and y else 'x or y'}; {ask_for_columns(sheet, _ADVICE)}")
+    axes = [x, y, z] if z and options.dimensions != 2 else [x, y]
+    sheet.settle_decimal_mark([column.position for column in (*axes, clock) if column])
+    snapshots = sheet.has("timestep_time")
+    if clock and snapshots:
+        clock = clock._replace(unit="s")
+    times = read_times(sheet, clock, options, longest_step=100) if clock else [0.0] * len(sheet.rows)
+
+    def point(row: Row) -> Point:
+        given = [axis for axis in axes if axis is not z or row.cell(axis.position)]
+        a, b, c, *_ = *(sheet.number(row, axis.position, COORDINATE, options.unit or axis.unit) for axis in given), 0.0
+        return a, b, c
+
+    waypoints = defaultdict(list)
+    for row, time in zip(sheet.rows, times, strict=True):
+        name = "0" if node is None else row.cell(node)
+        if name:
+            waypoints[plain_value(name) if "." not in name or not snapshots else name].append((time, point(row)))
+        elif not snapshots:
+            raise sheet.error(row, "names no node")
+    if not waypoints:
+        raise notes.error("there are no node positions in it")
+    names = sorted(waypoints, key=int) if all(n.isdecimal() and len(n) < 20 for n in waypoints) else list(waypoints)
+    tracks = {name: Track(*zip(*sorted(waypoints[name], key=lambda it: it[0]), strict=True)) for name in names}
+    notes.facts["positions"] = f"{', '.join(sheet.name(a.position) for a in axes)}, in {options.unit or x.unit or 'm'}"
+    _check_tracks(sheet, tracks, has_unit=bool(options.unit or x.unit))
+    if snapshots or _shows_presence(times, tracks):
+        first, last = min(times), max(times)
+        for name, track in tracks.items():
+            start, end = track.times[0], track.times[-1]
+            if (start, end) != (first, last):
+                span = (max(start, 0.0) if start > first else 0.0, max(end, 0.0) if end < last else math.inf)
+                tracks[name] = replace(track, present=span)
+    return tracks
+
+
+def _check_tracks(sheet: Sheet, tracks: dict[str, Track], *, has_unit: bool) -> None:
+    for track in tracks.values():
+        if len(set(track.times)) < len(track.times) / 2 + 0.5 and len(set(track.points)) > len(set(track.times)) + 1:
+            advice = ask_for_columns(sheet, _ADVICE)
+            raise sheet.notes.error(f"puts a node in several places at most times; pick rows with where, or {advice}")
+    xs, ys, _ = zip(*(point for track in tracks.values() for point in track.points), strict=True)
+    if not has_unit and max(map(abs, xs + ys)) <= 180 and 0 < max(max(xs) - min(xs), max(ys) - min(ys)) < 1:
+        sheet.notes.doubt(
+            f'x and y are read as metres, but look like degrees; {_PROJECT}, or set unit = "m" to confirm'
+        )
+
+
+def _shows_presence(times: list[float], tracks: dict[str, Track]) -> bool:
+    """Whether the rows are snapshots of all who are there, so that a node's last row is more than its last waypoint.
+
+    Snapshots come in order at a steady pace, skip no node that is there, and show some node arriving late.
+    """
+    instants, step = sorted(set(times)), typical_step(times)
+
+    def is_steady(moments: tuple[float, ...]) -> bool:
+        return all(abs(b - a - step) < step / 100 for a, b in pairwise(moments))
+
+    return (
+        len(instants) >= 5
+        and times == sorted(times)
+        and all(is_steady(track.times) and track.times != (instants[0],) for track in tracks.values())
+        and any(track.times[0] > instants[0] for track in tracks.values())
+    )
+
+
+def _bonnmotion(sheet: Sheet, dimensions: int | None) -> dict[str, Track]:
     def fits(width: int) -> bool:
         return all(len(row.cells) % width == 0 and _in_order(sheet, row, width) for row in sheet.rows)
 
     widths = [width for width in ((dimensions + 1,) if dimensions else (3, 4)) if fits(width)]
     if len(widths) > 1:
-        raise InputError(f"{sheet.path}: the waypoints could be t x y or t x y z; set dimensions to 2 or 3")
+        raise sheet.notes.error("the waypoints could be t x y or t x y z; set dimensions to 2 or 3")
     if not widths:
         width = (dimensions or 2) + 1
         row = next(row for row in sheet.rows if len(row.cells) % width or not _in_order(sheet, row, width))
-        raise sheet.error(row, "expected a node's waypoints as t x y, in order of time")
+        advice = ask_for_columns(sheet, _ADVICE)
+        raise sheet.error(row, f"expected a node's waypoints as t x y, in order of time; for a table, {advice}")
     tracks = {}
     for node, row in enumerate(sheet.rows):
         numbers = [sheet.number(row, column, COORDINATE) for column in range(len(row.cells))]
         times, xs, ys, *zs = (numbers[offset :: widths[0]] for offset in range(widths[0]))
-        tracks[node] = Track(tuple(times), tuple(zip(xs, ys, zs[0] if zs else [0.0] * len(xs), strict=True)))
+        tracks[str(node)] = Track(tuple(times), tuple(zip(xs, ys, zs[0] if zs else [0.0] * len(xs), strict=True)))
     return tracks
 
 

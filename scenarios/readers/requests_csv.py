@@ -2,15 +2,16 @@
 
 import difflib
 import re
-import warnings
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from scenarios.fields import check_name
 from scenarios.readers.document import MAX_DOCUMENT_BYTES
+from scenarios.readers.reading import Notes, read
 from scenarios.readers.sheet import Heading, Row, Sheet, named_sheet
-from simcore import InputError, InputWarning
-from simcore.files.text import read_text
+from scenarios.readers.table import Selection, open_table, select
+from simcore import InputError
 from simcore.units import NUMBER, RATE, TIME
 
 _QUANTITIES = {"deadline": TIME, "benefit": NUMBER, "release": TIME, "max_rate": RATE}
@@ -18,13 +19,23 @@ _REQUIRED = ("destination", "packet", "deadline", "max_rate", "has")
 _KNOWN = (*_REQUIRED, "benefit", "release")
 
 
-def read_requests(path: Path) -> dict[str, Any]:
+def read_requests(path: Path, selection: Selection | None = None) -> dict[str, Any]:
     """The ``destinations`` of a scenario. A row without a packet describes a destination that wants nothing."""
-    text = read_text(path, MAX_DOCUMENT_BYTES)
-    sheet = named_sheet(text, path, lambda headings: sum(heading.matches(*_KNOWN) for heading in headings) > 2)
-    if sheet is None:
-        raise InputError(f"{path}: found no header row with the columns {', '.join(_REQUIRED)}")
-    columns = _columns(sheet)
+    return deepcopy(read("requests", path, _parse, selection or Selection(), MAX_DOCUMENT_BYTES))
+
+
+def is_header(headings: list[Heading]) -> bool:
+    return sum(heading.matches(*_KNOWN) for heading in headings) > 2
+
+
+def _parse(text: str, notes: Notes, selection: Selection) -> dict[str, Any]:
+    if selection.columns:
+        sheet = open_table(text, notes, selection, is_header, lambda _: None)
+    elif named := named_sheet(text, notes, is_header, comments=False):
+        sheet = select(named, selection)
+    else:
+        raise notes.error(f"found no header row with the columns {', '.join(_REQUIRED)}")
+    columns = _columns(sheet, [Heading.of(name).name for name, _ in selection.where])
     sheet.rows = [row for row in sheet.rows if list(map(Heading.of, row.cells[:3])) != sheet.headings[:3]]
     sheet.settle_decimal_mark([columns[name] for name in _QUANTITIES if name in columns])
     packets = {row.cell(columns["packet"]) for row in sheet.rows}
@@ -51,32 +62,33 @@ def read_requests(path: Path) -> dict[str, Any]:
             raise sheet.error(row, f"{name} both holds and wants {packet!r}")
         if "max_rate" not in destinations[name]:
             raise sheet.error(row, f"max_rate: no row of {name} gives one")
-    _warn_of_lookalikes(path, packets, {packet for entry in destinations.values() for packet in entry.get("has", ())})
+    _warn_of_lookalikes(notes, packets, {packet for entry in destinations.values() for packet in entry.get("has", ())})
     if not destinations:
-        raise InputError(f"{path}: there are no rows below the header")
+        raise notes.error("there are no rows below the header")
     return {"destinations": [{**entry, "has": list(entry.get("has", ()))} for entry in destinations.values()]}
 
 
-def _warn_of_lookalikes(path: Path, wanted: set[str], held: set[str]) -> None:
+def _warn_of_lookalikes(notes: Notes, wanted: set[str], held: set[str]) -> None:
     """Spreadsheets turn p2 into P2, and 2 into 2.0."""
     spellings: dict[str, str] = {}
     for name in sorted(wanted | held):
         if (other := spellings.setdefault(name.casefold().removesuffix(".0"), name)) != name:
-            warnings.warn(f"{path}: {other!r} and {name!r} are taken as two packets", InputWarning, stacklevel=2)
+            notes.doubt(f"{other!r} and {name!r} are taken as two packets")
 
 
-def _columns(sheet: Sheet) -> dict[str, int]:
+def _columns(sheet: Sheet, filters: list[str]) -> dict[str, int]:
     columns = {name: column for name in _KNOWN if (column := sheet.column(name)) is not None}
     absent = [name for name in _KNOWN if name not in columns]
     extra = [heading.name for column, heading in enumerate(sheet.headings) if column not in columns.values()]
+    extra = [name for name in extra if name not in filters]
     for name in extra:
         near = difflib.get_close_matches(name, absent, n=1, cutoff=0.75)
         if near := near or [known for known in absent if name.startswith(known + "_")]:
-            raise InputError(f"{sheet.path}: unknown column {name!r}; did you mean {near[0]!r}?")
+            raise sheet.notes.error(f"unknown column {name!r}; did you mean {near[0]!r}?")
     if missing := [name for name in _REQUIRED if name in absent]:
-        raise InputError(f"{sheet.path}: the header has no column {missing[0]!r}")
+        raise sheet.notes.error(f"the header has no column {missing[0]!r}")
     if any(extra):
-        warnings.warn(f"{sheet.path}: ignored the columns {', '.join(filter(None, extra))}", InputWarning, stacklevel=2)
+        sheet.notes.doubt(f"ignored the columns {', '.join(filter(None, extra))}")
     return columns
 
 

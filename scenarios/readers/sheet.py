@@ -4,18 +4,18 @@ import csv
 import io
 import re
 import unicodedata
-import warnings
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
-from simcore import InputError, InputWarning
-from simcore.errors import quote
-from simcore.units import Dimension, ambiguous_number, decimal_mark
+from scenarios.readers.reading import Notes
+from simcore import InputError
+from simcore.errors import quote, suggest
+from simcore.units import SIGNED, Dimension, ambiguous_number, decimal_mark
 
 _TITLE_LINES = 50
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"\d{1,15}(\.\d{1,12})?", re.ASCII)
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
 
 
@@ -37,38 +37,94 @@ class Heading(NamedTuple):
 
     @staticmethod
     def of(cell: str) -> "Heading":
-        cell = unicodedata.normalize("NFKC", cell[:200]).strip().lstrip("#%").strip()
+        cell = unicodedata.normalize("NFKC", cell[:200]).strip().lstrip("#%/").strip()
         name, unit = match.groups() if (match := _BRACKETED.fullmatch(cell)) else (cell, "")
         return Heading(re.sub(r"[\s_-]+", "_", name.casefold()), unit, name)
 
     def matches(self, *names: str) -> bool:
         return self.name.replace("_", "") in (name.replace("_", "") for name in names)
 
+    def unit_as(self, names: Sequence[str], *dimensions: Dimension, any_name: bool = False) -> str | None:
+        """Its unit, in brackets or at its end, if it has one of these names; otherwise None."""
+        if self.name and self.matches(*names):
+            return self.unit
+        word = re.sub(r"[\s_-]+", "", self.spelling)
+        stems = {name.replace("_", "") for name in names}
+        known = {unit.lower() for dimension in dimensions for unit in dimension.units}
+        for cut in range(len(word)):
+            stem, unit = word[:cut].lower(), word[cut:]
+            if unit.lower() not in known:
+                continue
+            # A single letter is a unit only where it stands apart: "times" is no time in s.
+            apart = bool(re.search(rf"[\s_-]{unit}$", self.spelling))
+            if (stem in stems and (apart or len(unit) > 1)) or (any_name and (apart or len(unit) > 3)):
+                return self.unit or unit
+        return self.unit if any_name else None
+
 
 def is_number(cell: str) -> bool:
     return len(cell) < 200 and _NUMBER.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in ("", "-", "--", "n/a", "na", "nan", "null", "none", "#n/a")
+
+
+class Column(NamedTuple):
+    position: int
+    unit: str
+    """As the heading gives it; empty where it gives none."""
 
 
 @dataclass
 class Sheet:
     """The rows below the header. Titles above it, comments and empty rows are gone."""
 
-    path: Path
+    notes: Notes
     delimiter: str
     headings: list[Heading]
     rows: list[Row]
+    layout: str = "a table with a header"
+    guessed: bool = False
+    """Whether the headings come from the look of the rows, and not from the file or the user."""
     decimal: str | None = None
     row_name: str = "line"
 
     def error(self, row: Row, message: str) -> InputError:
-        return InputError(f"{self.path}: {self.row_name} {row.line}: {message}")
+        return self.notes.error(f"{self.row_name} {row.line}: {message}")
+
+    def name(self, column: int) -> str:
+        return (column < len(self.headings) and self.headings[column].spelling) or f"column {column + 1}"
+
+    def names(self) -> list[str]:
+        return [heading.spelling for heading in self.headings if heading.name]
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def has(self, *names: str) -> bool:
+        return any(heading.matches(*names) for heading in self.headings)
 
     def column(self, *names: str) -> int | None:
         """The position of the one column that has one of these names."""
-        found = [column for column, heading in enumerate(self.headings) if heading.matches(*names)]
+        found = self.find(names)
+        return found.position if found else None
+
+    def find(self, names: Sequence[str], *dimensions: Dimension) -> Column | None:
+        """The one column that has one of these names, perhaps followed by a unit as in ``time_ms``."""
+        units = (heading.unit_as(names, *dimensions) for heading in self.headings)
+        found = [Column(position, unit) for position, unit in enumerate(units) if unit is not None]
         if len(found) > 1:
-            raise InputError(f"{self.path}: columns {found[0] + 1} and {found[1] + 1} could both be {names[0]}")
+            first, second = found[0].position + 1, found[1].position + 1
+            raise self.notes.error(f"columns {first} and {second} could both be {names[0]}; set columns to rename them")
         return found[0] if found else None
+
+    def require(self, name: str, *dimensions: Dimension) -> Column:
+        """The column that an option names."""
+        position = self.column(Heading.of(name).name)
+        if position is None:
+            raise self.notes.error(f"there is no column {name!r}; {suggest(name, self.names())}")
+        return Column(position, self.headings[position].unit_as((), *dimensions, any_name=True) or "")
 
     def settle_decimal_mark(self, columns: Collection[int]) -> None:
         """Learn the decimal mark from the numbers that prove it, so that ``1,500`` can be read."""
@@ -84,55 +140,84 @@ class Sheet:
             # Semicolons come from places where a point may group thousands.
             if self.decimal is None and self.delimiter == ";" and (doubt := ambiguous_number(cell)):
                 raise InputError(doubt)
+            if self.decimal != "," and (not unit or dimension.units.get(unit) == 1) and _PLAIN.fullmatch(cell):
+                return float(cell)
             return dimension.parse(cell, unit=unit, decimal=self.decimal)
         except InputError as error:
-            name = self.headings[column].name if column < len(self.headings) else f"column {column + 1}"
-            raise self.error(row, f"{name}: {error}") from None
+            raise self.error(row, f"{self.name(column)}: {error}") from None
+
+    def numbers(self, column: int, dimension: Dimension = SIGNED, unit: str = "") -> list[float]:
+        return [self.number(row, column, dimension, unit) for row in self.rows]
 
 
-def named_sheet(text: str, path: Path, is_header: Callable[[list[Heading]], bool]) -> Sheet | None:
-    """The table under the first line that ``is_header`` accepts with some delimiter, if there is one."""
+def is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(("#", "%", "//"))
+
+
+def named_sheet(
+    text: str, notes: Notes, is_header: Callable[[list[Heading]], bool], *, comments: bool = True
+) -> Sheet | None:
+    """The table under the first line that ``is_header`` accepts with some delimiter, if there is one.
+
+    Without ``comments``, a row may start with ``#`` unless the header does.
+    """
     *lines, rest = [*text.split("\n", _TITLE_LINES), ""]
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
-        splits = [
-            (d, [Heading.of(cell) for cell in _split_leniently(line, d)]) for d in ("\t", ";", ",", "|", "  ", " ")
-        ]
-        for delimiter, headings in splits:
-            if len(headings) > 1 and is_header(headings):
-                body = lines[number:]
-                if delimiter.startswith(" "):  # Aligned by eye, so the rows may be separated in another way.
-                    delimiter = _sniff("\n".join(body).split("\n"))
-                rows = _rows("\n".join([*body, rest]), delimiter, number, path)
-                if line.lstrip().startswith("#"):
-                    rows = [row for row in rows if not row.cells[0].startswith("#")]
-                sheet = Sheet(path, delimiter, headings, rows)
-                for row in rows:
-                    if any(row.cells[len(headings) :]):
-                        hint = f"put quotes around a cell that holds {delimiter!r}"
-                        raise sheet.error(row, f"more cells than the header has; {hint}")
-                return sheet
+        for delimiter in ("\t", ";", ",", "|", "  ", " "):
+            headings = [Heading.of(cell) for cell in _split_leniently(line, delimiter)]
+            if len(headings) < 2 or not is_header(headings):
+                continue
+            body = "\n".join([*lines[number:], rest]).split("\n")
+            body = ["" if (comments or is_comment(line)) and is_comment(row) else row for row in body]
+            # A legend, or a header that is aligned by eye, may be separated in another way than the rows.
+            if delimiter.startswith(" ") or not any(delimiter in row for row in body):
+                delimiter = _sniff(body)
+            rows = _rows("\n".join(body), delimiter, number, notes)
+            if is_comment(line) and rows and len(_filled(rows[0].cells)) < 2:
+                continue  # It is a remark that happens to hold the right words.
+            if delimiter == " " and is_comment(line) and rows and len(rows[0].cells) < len(headings) - 1:
+                continue
+            first = [cell.lower() for cell in _split_leniently(line, delimiter)[:3]]
+            rows = [row for row in rows if [cell.lower() for cell in row.cells[:3]] != first]
+            sheet = Sheet(notes, delimiter, headings, rows)
+            for row in rows:
+                if any(row.cells[len(headings) :]):
+                    hint = f"put quotes around a cell that holds {delimiter!r}, or set columns to name them all"
+                    raise sheet.error(row, f"more cells than the header has; {hint}")
+            return sheet
     return None
 
 
-def plain_sheet(text: str, path: Path, is_data: Callable[[str], bool] = is_number) -> Sheet:
-    """A table without a header. It starts at the first row whose first cell ``is_data``."""
-    lines = ["" if line.lstrip(' \t"').startswith(("#", "%", "//")) else line for line in text.split("\n")]
+def plain_sheet(text: str, notes: Notes, is_data: Callable[[list[str]], bool]) -> Sheet:
+    """A table that starts at the first row whose filled cells ``is_data`` accepts.
+
+    A row of words right above it, with a word for each column, gives the headings.
+    """
+    lines = ["" if is_comment(line) else line for line in text.split("\n")]
     delimiter = _sniff(lines)
-    rows = [Row(row.line, _without_padding(row.cells)) for row in _rows("\n".join(lines), delimiter, 0, path)]
-    start = next((i for i, row in enumerate(rows[:_TITLE_LINES]) if is_data(row.cells[0])), None)
+    rows = _rows("\n".join(lines), delimiter, 0, notes)
+    start = next((i for i, row in enumerate(rows[:_TITLE_LINES]) if is_data(_filled(row.cells))), None)
     if start is None:
-        raise InputError(f"{path}: found no rows of numbers")
+        begins = f"; it starts with {quote(text.strip().partition(chr(10))[0])}" if text.strip() else ""
+        raise notes.error(f"found no rows of numbers{begins}")
     for row in rows[:start]:
         if any(map(is_number, row.cells)):
-            message = f"{path}: line {row.line}: skipped as a title, since it starts with {quote(row.cells[0])}"
-            warnings.warn(message, InputWarning, stacklevel=2)
-    sheet = Sheet(path, delimiter, [], rows[start:])
+            notes.doubt(f"line {row.line}: skipped as a title, since it starts with {quote(_filled(row.cells)[0])}")
+    above = [lines[rows[start - 1].line - 1].strip()] if start else []
+    if start and len(_filled(rows[start].cells)) > 1:
+        above = _filled(rows[start - 1].cells)
+    is_header = len(above) == len(_filled(rows[start].cells)) and not any(map(is_number, above))
+    sheet = Sheet(notes, delimiter, list(map(Heading.of, above)) if is_header else [], rows[start:])
     sheet.settle_decimal_mark(range(min(len(sheet.rows[0].cells), 1000)))
     return sheet
 
 
-def _without_padding(cells: list[str]) -> list[str]:
+def without_padding(rows: list[Row]) -> list[Row]:
     """Drop the empty cells that doubled tabs and ragged spreadsheet rows leave."""
+    return [Row(row.line, _filled(row.cells)) for row in rows]
+
+
+def _filled(cells: list[str]) -> list[str]:
     return [cell for cell in cells if cell]
 
 
@@ -152,11 +237,12 @@ def _sniff(lines: list[str]) -> str:
 
 def _split_leniently(line: str, delimiter: str) -> list[str]:
     if delimiter.startswith(" "):
-        return re.split(rf"\s{{{len(delimiter)},}}", line[:10_000].lstrip("# \t").strip())
+        # A unit in brackets belongs to the word before it.
+        return re.split(rf"\s{{{len(delimiter)},}}(?![\s(\[])", line[:10_000].lstrip("#%/ \t").strip())
     return next(csv.reader([line[:10_000].replace("\r", " ")], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _rows(text: str, delimiter: str, skipped: int, path: Path) -> list[Row]:
+def _rows(text: str, delimiter: str, skipped: int, notes: Notes) -> list[Row]:
     numbered: Iterable[tuple[int, list[str]]]
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     if delimiter == " ":
@@ -166,4 +252,4 @@ def _rows(text: str, delimiter: str, skipped: int, path: Path) -> list[Row]:
     try:
         return [Row(skipped + line, cells) for line, cells in numbered if any(cells)]
     except csv.Error as error:
-        raise InputError(f"{path}: line {skipped + reader.line_num}: {error}; is a quote left open?") from None
+        raise notes.error(f"line {skipped + reader.line_num}: {error}; is a quote left open?") from None

@@ -1,29 +1,38 @@
-"""Video frame traces: ffprobe, EvalVid, TU Berlin, ASU, and any table with named columns."""
+"""Video frame traces: ffprobe, EvalVid, TU Berlin, ASU, the logs of x264 and x265, and any table with named columns."""
 
 import re
-import warnings
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
-from typing import Any, NamedTuple
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import NamedTuple
 
-from scenarios.readers.document import parse_document
-from scenarios.readers.sheet import Heading, Row, Sheet, is_number, named_sheet, plain_sheet
-from simcore import InputError, InputWarning
+from scenarios.readers.reading import Notes
+from scenarios.readers.sheet import Column, Heading, Row, Sheet, is_missing
+from scenarios.readers.table import Selection, ask_for_columns, ask_to_pick, open_table
+from scenarios.readers.times import typical_step
+from scenarios.readers.video_columns import (
+    COLUMN_NAMES,
+    FFPROBE_COMMAND,
+    FLAGS,
+    SIZE_NAMES,
+    TIMES_AND_SIZES,
+    TYPES,
+    is_even,
+    name_columns,
+)
 from simcore.errors import quote
-from simcore.units import SIZE, TIME, Dimension
+from simcore.names import count
+from simcore.units import SIZE, TIME, format_time
 
-_TYPES = {"I": "I", "IDR": "I", "H": "I", "P": "P", "B": "B"}
-_FLAGS = re.compile(r"[K_][D_][C_]?")
-_SIGNED_TIME = Dimension(TIME.name, TIME.example, TIME.units, signed=True)
-_TIME_NAMES = ("time", "pts_time", "timestamp", "time_s", "time_ms")
-_SIZE_NAMES = ("size", "pkt_size", "frame_size", "bytes", "bits", "size_bytes", "size_bits", "length")
-_TYPE_NAMES = ("type", "pict_type", "picture_type", "frame_type", "flags")
-_IMPLIED_UNITS = {"pts_time": "s", "time_s": "s", "time_ms": "ms", "pkt_size": "B"} | {
-    prefix + unit: unit for prefix in ("", "size_") for unit in ("bits", "bytes")
-}
+_SIGNED_TIME = replace(TIME, signed=True)
+_FFPROBE_TIMES = ("pts_time", "best_effort_timestamp_time", "pkt_pts_time", "pkt_dts_time")
+_TIME_NAMES = ("time", "timestamp")
+_ORDER_NAMES = ("pts", "pkt_pts", "best_effort_timestamp", "poc", "display_order", "in")
+"""They give the order of display, but no times."""
+_TYPE_NAMES = ("type", "pict_type", "picture_type", "frame_type", "slice", "slice_type")
+_FFPROBE_NAMES = ("pkt_size", "flags", "dts_time", "duration_time", "codec_type", "stream_index", "pos")
+_X264_BITS = ("tex", "mv", "misc")
+_AGAIN = f"make the trace with {FFPROBE_COMMAND}"
 
 
 class VideoFrame(NamedTuple):
@@ -34,8 +43,8 @@ class VideoFrame(NamedTuple):
     """I, P or B; empty where the file does not say."""
 
 
-@dataclass(frozen=True)
-class VideoOptions:
+@dataclass(frozen=True, kw_only=True)
+class VideoOptions(Selection):
     """What settles a file that does not speak for itself."""
 
     layout: str | None = None
@@ -45,52 +54,50 @@ class VideoOptions:
     gop: str | None = None
 
 
-class _Layout(NamedTuple):
-    """The columns of time, size and type, and the units of the first two."""
-
-    time: int | None
-    size: int
-    type: int | None
-    time_unit: str = ""
-    size_unit: str = ""
-
-
-# In a shape, n is a number, T a frame type and F ffprobe's packet flags. Text columns may follow.
-LAYOUTS = {
-    "ffprobe-frames": ("nnT", _Layout(0, 1, 2, "s", "B")),
-    "ffprobe-packets": ("nnnF", _Layout(0, 2, 3, "s", "B")),
-    "evalvid": ("nTnnn", _Layout(4, 2, 1, "s", "B")),
-    "tu-berlin": ("nTnn", _Layout(2, 3, 1, "ms", "B")),
-    "asu": ("nnTn+", _Layout(1, 3, 2, "ms", "b")),
-    "sizes": ("nn?", _Layout(None, 0, None)),
-}
-
-
-@lru_cache(maxsize=8)
-def parse_video(text: str, path: Path, options: VideoOptions) -> tuple[VideoFrame, ...]:
+def parse_video(text: str, notes: Notes, options: VideoOptions) -> tuple[VideoFrame, ...]:
     """The frames in display order, whichever order the file has."""
-    sheet, layout = _ffprobe_json(text, path) if text.lstrip().startswith("{") else _table(text, path, options)
-    size_unit, time_unit = options.size_unit or layout.size_unit, options.time_unit or layout.time_unit
+    text = text.partition("\nSummary\n")[0]  # x265 ends its log with another table.
+    positional = options.layout is not None and not re.search(r"[={<]", text[:2000])
+    sheet = open_table(
+        text,
+        notes,
+        options,
+        lambda headings: not positional and _is_header(headings),
+        lambda sheet: name_columns(sheet, options.layout),
+    )
+    _keep_pictures(sheet)
+    size, clock = _size_column(sheet), _clock_column(sheet)
+    sheet.settle_decimal_mark({size.position, clock.position if clock else size.position})
+    size_unit = options.size_unit or size.unit
+    time_unit = (options.time_unit or clock.unit) if clock and not _only_orders(sheet, clock) else ""
     missing = [] if size_unit else ['whether sizes are bits or bytes (set size_unit = "bits" or "bytes")']
-    if not options.frame_rate and layout.time is None:
-        missing.append("when each frame is due (set frame_rate)")
-    elif not options.frame_rate and not time_unit:
-        missing.append('the unit of its times (set time_unit = "s" or "ms")')
+    if not options.frame_rate and not time_unit:
+        timed = clock and not _only_orders(sheet, clock)
+        missing.append(
+            'the unit of its times (set time_unit = "s" or "ms")'
+            if timed
+            else "when each frame is due (set frame_rate)"
+        )
     if missing:
-        raise InputError(f"{path}: the file does not say {', nor '.join(missing)}")
-    if not sheet.rows:
-        raise InputError(f"{path}: there are no video frames in it")
-    if layout.type is None and not options.gop:
-        message = f"{path}: has no column type, so no frame depends on another; set gop to confirm or change that"
-        warnings.warn(message, InputWarning, stacklevel=2)
-    frames: list[VideoFrame] = []
-    latest = -float("inf")
-    for index, row in enumerate(sheet.rows):
-        time = index if layout.time is None else sheet.number(row, layout.time, _SIGNED_TIME, time_unit)
-        kind = "" if layout.type is None else _frame_type(sheet, row, row.cell(layout.type), reordered=time < latest)
-        frames.append(VideoFrame(time, sheet.number(row, layout.size, SIZE, size_unit), kind))
-        latest = max(latest, time)
-    frames.sort(key=lambda frame: frame.time)
+        raise notes.error(f"the file does not say {', nor '.join(missing)}")
+    may_be_mixed = _is_from_ffprobe(sheet) or sheet.layout == TIMES_AND_SIZES
+    if may_be_mixed and not sheet.has("media_type", "codec_type", *_TYPE_NAMES):
+        if clock:
+            _leave_out_sound(sheet, clock)
+        elif not sheet.has("stream_index", "flags") and sheet.layout != TIMES_AND_SIZES:
+            notes.doubt(f"every row is read as video, though nothing in it would tell sound apart; {_AGAIN}")
+    times = _times(sheet, clock, time_unit)
+    parts = [sheet.require(name).position for name in _X264_BITS] if sheet.has("tex") else [size.position]
+    sizes = map(sum, zip(*(sheet.numbers(part, SIZE, size_unit) for part in parts), strict=True))
+    frames = sorted(map(VideoFrame, times, sizes, _types(sheet, times, options)), key=lambda frame: frame.time)
+    _check_order(sheet, clock, times, frames)
+    notes.facts["sizes"] = f"{' + '.join(map(sheet.name, parts))}, in {size_unit}"
+    if options.frame_rate:
+        order = sheet.name(clock.position) if clock else "the rows"
+        notes.facts["times"] = f"{options.frame_rate:g} frames a second, in the order of {order}"
+    elif clock:
+        notes.facts["times"] = f"{sheet.name(clock.position)}, in {time_unit}"
+        _check_pace(sheet, clock, times, time_unit, stated=bool(options.time_unit or not sheet.guessed))
     return tuple(
         VideoFrame(
             index / options.frame_rate if options.frame_rate else frame.time - frames[0].time,
@@ -101,95 +108,158 @@ def parse_video(text: str, path: Path, options: VideoOptions) -> tuple[VideoFram
     )
 
 
-def _frame_type(sheet: Sheet, row: Row, cell: str, *, reordered: bool) -> str:
-    if _FLAGS.fullmatch(cell.upper()):  # Packets are in decode order, and only B frames come after later ones.
-        return "I" if cell.upper().startswith("K") else "B" if reordered else "P"
-    if cell.upper() not in _TYPES:
-        raise sheet.error(row, f"{quote(cell)} is not a frame type ({', '.join(_TYPES)})")
-    return _TYPES[cell.upper()]
-
-
 def _is_header(headings: list[Heading]) -> bool:
-    return any(h.matches(*_SIZE_NAMES) for h in headings) and any(
-        h.matches(*_TIME_NAMES, *_TYPE_NAMES) for h in headings
+    others = (*_FFPROBE_TIMES, *_TIME_NAMES, *_ORDER_NAMES[:-1], *_TYPE_NAMES, *_FFPROBE_NAMES, "key_frame", "dts")
+    return any(h.unit_as((*SIZE_NAMES, "tex"), SIZE) is not None for h in headings) and (
+        len(headings) == 1 or any(h.unit_as(others, TIME) is not None for h in headings)
     )
 
 
-def _table(text: str, path: Path, options: VideoOptions) -> tuple[Sheet, _Layout]:
-    sheet = None if options.layout else named_sheet(text, path, _is_header)
-    if sheet is not None:
-        time, size, kind = (sheet.column(*names) for names in (_TIME_NAMES, _SIZE_NAMES, _TYPE_NAMES))
-        assert size is not None
-        sheet.settle_decimal_mark({size, time or 0})
-        time_unit, size_unit = ("" if column is None else _unit(sheet.headings[column]) for column in (time, size))
-        if kind is not None and sheet.headings[kind].matches("flags"):  # ffprobe's name for a packet's bytes
-            size_unit = size_unit or "B"
-        return sheet, _Layout(time, size, kind, time_unit, size_unit)
-    sections = ("frame", "packet")
-    sheet = plain_sheet(text, path, lambda cell: is_number(cell) or cell in sections)
-    sheet.rows = [
-        Row(row.line, row.cells[row.cells[0] in sections :]) for row in sheet.rows if row.cells[0] != "side_data"
-    ]
-    usual = Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
-    for row in sheet.rows:
-        if len(row.cells) < usual:  # Without a header, the cells after a gap would slip into other columns.
-            raise sheet.error(row, f"has {len(row.cells)} values, where most rows have {usual}")
-    return sheet, LAYOUTS[options.layout or _recognise(sheet)][1]
+def _is_from_ffprobe(sheet: Sheet) -> bool:
+    return sheet.has(*_FFPROBE_TIMES, *_FFPROBE_NAMES) or sheet.layout.startswith("ffprobe")
 
 
-def _unit(heading: Heading) -> str:
-    implied = [unit for name, unit in _IMPLIED_UNITS.items() if heading.matches(name)]
-    unit = heading.unit or "".join(implied)
-    return unit.lower() if unit.lower() in ("bit", "bits", "byte", "bytes", "s", "ms") else unit
+def _keep_pictures(sheet: Sheet) -> None:
+    """Leave out the rows that are marked as something else than video."""
+    rows, notes = sheet.rows, sheet.notes
+    if (medium := sheet.column("media_type", "codec_type")) is not None:
+        sheet.rows = [row for row in rows if row.cell(medium).lower() in ("video", "")]
+    elif (kind := sheet.column("pict_type")) is not None:
+        sheet.rows = [row for row in rows if re.fullmatch(r"[^\W\d]+|\?", row.cell(kind))]
+        if len(rows) - len(sheet.rows) == 1:
+            notes.doubt(
+                f"{sheet.row_name} {next(r.line for r in rows if r not in sheet.rows)}: has no type, so is left out"
+            )
+    if len(sheet.rows) < len(rows):
+        notes.facts["left out"] = f"{count(len(rows) - len(sheet.rows), 'row')} of sound or other streams"
+    if not sheet.rows:
+        raise notes.error("there are no video frames in it")
+    if (stream := sheet.column("stream_index")) is not None and len(set(sheet.cells(stream))) > 1:
+        flags = sheet.column("flags")
+        moving = {row.cell(stream) for row in sheet.rows if flags is None or not row.cell(flags).startswith("K")}
+        if len(moving) != 1:
+            raise notes.error(ask_to_pick(sheet, stream))
+        sheet.rows = [row for row in sheet.rows if row.cell(stream) in moving]
+        notes.facts["left out"] = f"all but stream {moving.pop()}, as only video has packets that are no key frames"
 
 
-def _recognise(sheet: Sheet) -> str:
-    first = sheet.rows[0]
-    shape = "".join(
-        "n" if is_number(cell) else "T" if cell.upper() in _TYPES else "F" if _FLAGS.fullmatch(cell.upper()) else "x"
-        for cell in first.cells
+def _size_column(sheet: Sheet) -> Column:
+    column = sheet.find(SIZE_NAMES, SIZE) or sheet.find(["tex"])
+    if column is None:
+        raise sheet.notes.error(f"has no column of sizes; {ask_for_columns(sheet, COLUMN_NAMES)}")
+    heading = sheet.headings[column.position]
+    implied = (
+        "bits" if heading.matches("bits", "tex") else "bytes" * (heading.matches("bytes") or _is_from_ffprobe(sheet))
     )
-    for name, (pattern, layout) in LAYOUTS.items():
-        if re.fullmatch(pattern + "x*", shape) and _is_plausible(sheet, name, layout):
-            return name
-    raise sheet.error(
-        first,
-        f"not a layout that is recognised; set layout to one of {', '.join(LAYOUTS)}, "
-        "or add a header such as: time (s), size (bytes), type",
-    )
+    unit = column.unit or implied or "bytes" * sheet.rows[0].cell(column.position).endswith("bytes")
+    return Column(column.position, unit.lower() if unit.lower() in ("bit", "bits", "byte", "bytes") else unit)
 
 
-def _is_plausible(sheet: Sheet, name: str, layout: _Layout) -> bool:
-    """Tell a layout from others of the same shape: sizes are whole, and the first frame has one."""
-    sizes = [sheet.number(row, layout.size, SIZE) for row in sheet.rows[:50]]
-    if name == "evalvid":
-        return sizes[0] > 0 and all(
-            sheet.number(row, 3, SIZE) <= size + 1 for row, size in zip(sheet.rows, sizes, strict=False)
+def _clock_column(sheet: Sheet) -> Column | None:
+    """The best column to put the frames in order by, among those that have a value for each."""
+    for names in (*zip(_FFPROBE_TIMES), _TIME_NAMES, *zip(_ORDER_NAMES), ("dts_time",)):
+        column = sheet.find(names, TIME)
+        if column is None:
+            continue
+        cells = sheet.cells(column.position)
+        if names == _TIME_NAMES and "N/A" not in cells:
+            return Column(column.position, column.unit.lower())
+        if not any(map(is_missing, cells)):
+            return Column(column.position, "s" if names[0].endswith("time") else "")
+    return None
+
+
+def _only_orders(sheet: Sheet, clock: Column) -> bool:
+    return sheet.headings[clock.position].matches(*_ORDER_NAMES)
+
+
+def _times(sheet: Sheet, clock: Column | None, unit: str) -> list[float]:
+    if clock is None:
+        return list(map(float, range(len(sheet.rows))))
+    times = sheet.numbers(clock.position, _SIGNED_TIME, unit)
+    if sheet.headings[clock.position].matches("poc"):  # The count starts again at each IDR frame.
+        span = max(times) - min(times) + 1
+        return [time + span * restarts for time, restarts in zip(times, accumulate(t == 0 for t in times), strict=True)]
+    return times
+
+
+def _leave_out_sound(sheet: Sheet, clock: Column) -> None:
+    """Packets of sound are all key frames, and fall between those of the video."""
+    times, flags = _times(sheet, clock, ""), sheet.column("flags")
+    is_key = [flags is None or row.cell(flags).upper().startswith("K") for row in sheet.rows]
+    keys = [time for time, key in zip(times, is_key, strict=True) if key]
+    others = sorted(time for time, key in zip(times, is_key, strict=True) if not key)
+    if len(keys) < max(3, len(times) / 10) or is_even(times):
+        return
+    cause = "sound seems to be mixed in, as the times of the key frames are out of step"
+    if len(others) < 2:
+        sheet.notes.doubt(f"{cause}, but every row is read as video; {_AGAIN}")
+        return
+    step = typical_step(others)
+    places = ((time, bisect_left(others, time)) for time in keys)
+    crowded = sum(min(abs(time - near) for near in others[max(at - 1, 0) : at + 1]) < 0.6 * step for time, at in places)
+    if crowded < max(2, min(len(keys), len(others)) / 4):
+        return
+    # A video with B frames decodes each key frame before it shows it; sound has no such delay.
+    decoded = sheet.column("dts_time" if sheet.has("dts_time") and not _only_orders(sheet, clock) else "dts")
+    prompt = [decoded is None or row.cell(decoded) == row.cell(clock.position) for row in sheet.rows]
+    sound = [key and at_once for key, at_once in zip(is_key, prompt, strict=True)]
+    if not crowded <= sum(sound) < len(keys):
+        raise sheet.notes.error(f"{cause}; {_AGAIN}")
+    sheet.rows = [row for row, is_sound in zip(sheet.rows, sound, strict=True) if not is_sound]
+    sheet.notes.doubt(f"{cause}; left out {count(sum(sound), 'packet')} as sound. To be sure, {_AGAIN}")
+
+
+def _types(sheet: Sheet, times: list[float], options: VideoOptions) -> list[str]:
+    column = sheet.column(*_TYPE_NAMES)
+    column = sheet.column("flags") if column is None else column
+    key = sheet.column("key_frame")
+    sheet.notes.facts["types"] = "gop" if options.gop else "none" if column is None else sheet.name(column)
+    if column is not None:
+        latest = accumulate(times, max)
+        return [
+            _type(sheet, row, column, reordered=t < top) for row, t, top in zip(sheet.rows, times, latest, strict=True)
+        ]
+    if not options.gop and key is not None:
+        sheet.notes.facts["types"] = "key_frame"
+        sheet.notes.doubt(f"marks only key frames, so all others count as P frames; set gop, or {_AGAIN}")
+        return ["I" if cell == "1" else "P" for cell in sheet.cells(key)]
+    if not options.gop:
+        sheet.notes.doubt("has no column type, so no frame depends on another; set gop to confirm or change that")
+    return [""] * len(times)
+
+
+def _type(sheet: Sheet, row: Row, column: int, *, reordered: bool) -> str:
+    cell = row.cell(column).upper().removesuffix("-SLICE")
+    if FLAGS.fullmatch(cell):  # Packets are in decode order, and only B frames come after later ones.
+        return "I" if cell.startswith("K") else "B" if reordered else "P"
+    if cell not in TYPES:
+        raise sheet.error(row, f"{quote(row.cell(column))} is not a frame type ({', '.join(TYPES)})")
+    return TYPES[cell]
+
+
+def _check_order(sheet: Sheet, clock: Column | None, times: list[float], frames: list[VideoFrame]) -> None:
+    of_frames = sheet.has("pkt_size", *_TYPE_NAMES)
+    packets = sheet.has("flags", "dts_time", "dts") or (_is_from_ffprobe(sheet) and not of_frames)
+    if packets and (clock is None or sheet.headings[clock.position].matches("dts_time")):
+        sheet.notes.doubt(f"gives the order of decoding but not of display, so B frames would count as P; {_AGAIN}")
+    elif _is_from_ffprobe(sheet):
+        if len(set(times)) < 0.75 * len(times):
+            sheet.notes.doubt(f"many frames share their times, as if from several streams; {_AGAIN}")
+    elif times == sorted(times) and re.fullmatch("IP.*B", "".join(frame.type for frame in frames)):
+        sheet.notes.doubt(
+            "the rows are read in display order, but start with I P and end with B, as in the order of decoding; "
+            'if so, add a column "display_order"'
         )
-    return sizes[0] > 0 and all(size.is_integer() for size in sizes)
 
 
-def _ffprobe_json(text: str, path: Path) -> tuple[Sheet, _Layout]:
-    data = parse_document(text, path, is_json=True)
-    entries: Any = data.get("frames") or data.get("packets")
-    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
-        raise InputError(f'{path}: expected ffprobe\'s JSON, with a list of "frames" or "packets"')
-    fields: Sequence[Sequence[str]] = (
-        ("pts_time", "best_effort_timestamp_time", "pkt_pts_time"),
-        ("pkt_size", "size"),
-        ("pict_type", "flags"),
-    )
-    video = {
-        number: entry
-        for number, entry in enumerate(entries, 1)
-        if entry.get("media_type", entry.get("codec_type")) not in ("audio", "subtitle", "data", "attachment")
-    }
-    if len({str(entry.get("stream_index")) for entry in video.values()}) > 1:
-        raise InputError(f"{path}: holds several streams; run ffprobe with -select_streams v:0")
-    rows = [
-        Row(number, [next((str(entry[key]).strip() for key in keys if key in entry), "") for keys in fields])
-        for number, entry in video.items()
-    ]
-    sheet = Sheet(path, ",", [Heading(keys[0]) for keys in fields], rows, row_name="entry")
-    sheet.settle_decimal_mark((0, 1))
-    return sheet, _Layout(0, 1, 2, "s", "B")
+def _check_pace(sheet: Sheet, clock: Column, times: list[float], unit: str, *, stated: bool) -> None:
+    """Ticks and frame numbers look like times, until one sees the frame rate that they give."""
+    step = typical_step(times)
+    whole = all(cell.lstrip("-").isdecimal() for cell in sheet.cells(clock.position))
+    slowest = 10 if not whole or (stated and unit == "s") else 0.25
+    if step > slowest or (0 < step < 0.002 and sheet.layout != "evalvid"):
+        sheet.notes.doubt(
+            f"its times are read in {unit}, which puts the frames {format_time(step)} apart; "
+            "they may be ticks or frame numbers, so set frame_rate"
+        )

@@ -11,7 +11,7 @@ from channel.motion import Track
 from channel.series import Series
 from scenarios.fields import Deadline, Decibels, Distance, Name, Names, Number, Position, Rate, Table, Time, shorthand
 from scenarios.spec.plugin_fields import LinkPlugin, Loss
-from scenarios.spec.recordings import LinkTrace, Mobility
+from scenarios.spec.recordings import LinkTrace, Mobility, file_or
 from simcore import InputError, InputWarning
 from simcore.errors import quote
 
@@ -50,9 +50,9 @@ class Destination(Table):
     distance: Distance | None = None
     position: Position | None = None
     snr_db: Decibels | None = None
-    rate_trace: Annotated[LinkTrace, shorthand("file")] | None = None
-    snr_trace: Annotated[LinkTrace, shorthand("file")] | None = None
-    mobility: Annotated[Mobility, shorthand("file")] | None = None
+    rate_trace: Annotated[LinkTrace, file_or("samples")] | None = None
+    snr_trace: Annotated[LinkTrace, file_or("samples")] | None = None
+    mobility: Annotated[Mobility, file_or("waypoints")] | None = None
     link: LinkPlugin | None = None
     _recording: Series | Track | None = None
 
@@ -71,6 +71,8 @@ class Destination(Table):
         for key in sorted(self.model_fields_set & {"deadline", "benefit"}):
             if listed_wants(self) and all(getattr(want, key) is not None for want in self.wants):
                 warnings.warn(f"{self.name}: {key} has no effect, as each want has its own", InputWarning, stacklevel=2)
+        if self._recording is not None:  # Pydantic checks a nested table twice.
+            return self
         try:
             if trace := self.rate_trace or self.snr_trace:
                 self._recording = trace.read(snr=self.snr_trace is not None)

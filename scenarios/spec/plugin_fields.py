@@ -11,11 +11,9 @@ from channel.links import LINKS
 from channel.loss import LOSS_MODELS
 from nodes import ReportPolicy
 from nodes.report_policies import REPORT_POLICIES
-from scenarios.fields import File, Index, Table
-from scenarios.readers.link_logs import parse_loss_log
+from scenarios.spec.recordings import LossLog
 from simcore import InputError
 from simcore.errors import quote
-from simcore.files.text import read_text
 from simcore.plugins import Registry, names_file
 from simcore.units import PROBABILITY
 
@@ -27,12 +25,6 @@ KINDS: dict[str, tuple[Registry[Any], str]] = {
     "reports": (REPORT_POLICIES, "mode"),
 }
 """For each scenario key that holds a plugin: its registry, and the key of its table that names it."""
-
-
-class _LossLog(Table):
-    file: File
-    first: Index | None = None
-    last: Index | None = None
 
 
 def _plugin(kind: str, value: object, default: str | None = None) -> Any:
@@ -53,8 +45,7 @@ def _plugin(kind: str, value: object, default: str | None = None) -> Any:
         raise InputError(f"a scenario never runs code; pass the object from Python, or use --set {kind}={name}")
     plugin = registry.find(name.strip().lower() if name.strip().lower() in registry.built_in else name)
     if plugin is RecordedLoss and "lost" not in options:
-        log = _LossLog(**options)
-        options = {"lost": parse_loss_log(read_text(log.file), log.file, log.first, log.last)}
+        options = {"lost": LossLog(**options).read()}
     return registry.configure(plugin, name, options)
 
 

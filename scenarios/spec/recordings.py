@@ -1,43 +1,197 @@
-"""The tables that name a recorded link or a movement file."""
+"""The tables that give a recorded link, a loss log or a movement: as a file with its options, or as a list."""
 
-from typing import Annotated, Literal
+import dataclasses
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from channel.motion import Track
 from channel.series import Series
-from scenarios.fields import File, Index, Table, positive
-from scenarios.readers.link_logs import LogOptions, parse_link_log
-from scenarios.readers.mobility import parse_mobility
+from scenarios.fields import File, Index, Table, Time, check_name, positive
+from scenarios.readers.link_logs import LogOptions, as_series, parse_link_log
+from scenarios.readers.loss_logs import LossOptions, parse_loss_log
+from scenarios.readers.mobility import MobilityOptions, parse_mobility
+from scenarios.readers.reading import read
+from scenarios.readers.table import Selection, plain_value
 from simcore import InputError, units
-from simcore.files.text import read_text
+from simcore.errors import quote
+from simcore.names import abridge
+
+Options = TypeVar("Options", bound=Selection)
+_Rows = tuple[tuple[float | str, ...], ...]
+
+
+def _plain(value: Any) -> Any:
+    """A NumPy array or number as Python's own."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _columns(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else _plain(value)
+    if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f'must be a list of names, such as ["time (s)", "", "rate (kb/s)"], not {quote(value)}')
+    return tuple(names)
+
+
+def _where(value: object) -> dict[str, str | float]:
+    if not isinstance(value, Mapping) or not all(isinstance(_plain(it), str | int | float) for it in value.values()):
+        raise InputError(f"must give a value for each column, as in {{ RNTI = 2 }}, not {quote(value)}")
+    return {str(name): _plain(wanted) for name, wanted in value.items()}
+
+
+def _rows(value: object) -> _Rows:
+    rows = _plain(value)
+    if not isinstance(rows, list | tuple) or not rows:
+        raise InputError(f"must be a list of rows, each starting with its time, not {quote(value)}")
+    for number, row in enumerate(map(_plain, rows)):
+        if not isinstance(row, list | tuple) or not all(isinstance(_plain(cell), str | int | float) for cell in row):
+            raise InputError(f"row {number}: must be a list of numbers that starts with a time, not {quote(row)}")
+    return tuple(tuple(map(_plain, _plain(row))) for row in rows)
+
+
+def _node(value: object) -> int | str:
+    node = _plain(value)
+    if isinstance(node, float) and node.is_integer():
+        node = int(node)
+    return node if type(node) is int and 0 <= node < 10**20 else check_name(node)
+
+
+Columns = Annotated[tuple[str, ...], PlainValidator(_columns)]
+Where = Annotated[dict[str, str | float], PlainValidator(_where)]
+Rows = Annotated[_Rows, PlainValidator(_rows)]
+
+
+def file_or(key: str) -> BeforeValidator:
+    """Let a path stand for a table with that ``file``, and a list or an array for one with that ``key``."""
+
+    def expand(value: object) -> object:
+        if isinstance(value, Mapping | Table):
+            return value
+        return {key if isinstance(_plain(value), list | tuple) else "file": value}
+
+    return BeforeValidator(expand)
+
+
+def reader_options(table: Table, kind: type[Options], **more: Any) -> Options:
+    """The options of a reader, from the keys of a table that have the same names."""
+    keys: dict[str, Any] = {field.name: getattr(table, field.name, None) for field in dataclasses.fields(kind)}
+    where = (keys["where"] or {}).items()
+    keys["where"] = tuple((name, str(it).lower() if isinstance(it, bool) else str(it).strip()) for name, it in where)
+    return kind(**keys | more)
+
+
+class TableOptions(Table):
+    """What a file of requests takes beside the keys of a scenario."""
+
+    columns: Columns | None = None
+    where: Where | None = None
+
+
+def _check_source(table: Table, key: str, allowed: Sequence[str]) -> None:
+    given = {name for name in table.model_fields_set if getattr(table, name) is not None}
+    if len(given & {"file", key}) != 1:
+        raise InputError(f"give either a file or {key}")
+    if key in given and (idle := sorted(given - {key, *allowed})):
+        raise InputError(f"{idle[0]}: this value only makes sense for a file")
+
+
+def _numbers(rows: _Rows, form: str, dimension: units.Dimension, unit: str | None, time_unit: str | None) -> Any:
+    """The rows as numbers in base units, if they are in order of time and have as many values as ``form`` allows."""
+    widths = {part.count(",") + 1 for part in form.split(" or ")}
+    parsed = []
+    for number, row in enumerate(rows):
+        try:
+            if len(row) not in widths or len(row) != len(rows[0]):
+                raise InputError(f"must be {form} like every row, not {quote(list(row))}")
+            time = units.TIME.parse(row[0], unit=time_unit or "")
+            parsed.append((time, *(dimension.parse(cell, unit=unit or "") for cell in row[1:])))
+        except InputError as error:
+            raise InputError(f"row {number}: {error}") from None
+    for number, (before, after) in enumerate(pairwise(parsed), 1):
+        if after[0] < before[0]:
+            raise InputError(f"row {number}: time runs backwards; sort the rows by time")
+    return parsed
 
 
 class LinkTrace(Table):
-    file: File
+    """A rate or an SNR over time: a ``file``, or ``samples`` of a time and a value."""
+
+    file: File | None = None
+    samples: Rows | None = None
+    columns: Columns | None = None
+    where: Where | None = None
     column: str | None = None
     unit: str | None = None
     time_column: str | None = None
     time_unit: str | None = None
+    origin: Time | None = None
+    interval: Annotated[float, positive(units.TIME)] | None = None
+    cumulative: bool | None = None
+    same_time: Literal["last", "mean"] | None = None
     window: Annotated[float, positive(units.TIME)] = LogOptions.window
     repeat: bool | None = None
 
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_source(self, "samples", ("unit", "time_unit", "repeat"))
+        return self
+
     def read(self, *, snr: bool) -> Series:
-        options = LogOptions(self.column, self.unit, self.time_column, self.time_unit, self.window, self.repeat)
-        return parse_link_log(read_text(self.file), self.file, options, snr=snr)
+        if self.file is not None:
+            return read("snr" if snr else "rate", self.file, parse_link_log, reader_options(self, LogOptions, snr=snr))
+        form, dimension = ("(time, SNR)", units.DECIBELS) if snr else ("(time, rate)", units.RATE)
+        samples = dict(_numbers(self.samples or (), form, dimension, self.unit, self.time_unit))
+        return as_series(list(samples), list(samples.values()), repeat=bool(self.repeat))
+
+
+class LossLog(Table):
+    file: File
+    first: Index | None = None
+    last: Index | None = None
+    columns: Columns | None = None
+    where: Where | None = None
+
+    def read(self) -> tuple[int, ...]:
+        return read("loss", self.file, parse_loss_log, reader_options(self, LossOptions))
 
 
 class Mobility(Table):
-    file: File
-    node: Index | None = None
+    """Where a node is over time: a ``file``, or ``waypoints`` of a time, x, y and perhaps z."""
+
+    file: File | None = None
+    waypoints: Rows | None = None
+    node: Annotated[int | str, PlainValidator(_node)] | None = None
     dimensions: Literal[2, 3] | None = None
+    columns: Columns | None = None
+    where: Where | None = None
+    unit: str | None = None
+    time_unit: str | None = None
+    origin: Time | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _check_source(self, "waypoints", ("unit", "time_unit"))
+        return self
+
+    def tracks(self) -> dict[str, Track]:
+        """Every node's track by its name, whatever ``node`` says: numbers in their order, others as in the file."""
+        if self.file is not None:
+            return dict(read("movement", self.file, parse_mobility, reader_options(self, MobilityOptions)))
+        form = "(time, x, y) or (time, x, y, z)"
+        rows = _numbers(self.waypoints or (), form, units.COORDINATE, self.unit, self.time_unit)
+        return {"0": Track(tuple(row[0] for row in rows), tuple((x, y, sum(z, 0.0)) for _, x, y, *z in rows))}
 
     def read(self) -> Track:
-        tracks = parse_mobility(read_text(self.file), self.file, self.dimensions)
+        """The track of ``node``, or the only one."""
+        tracks = self.tracks()
         if self.node is None and len(tracks) == 1:
             return next(iter(tracks.values()))
-        if self.node not in tracks:
-            fault = "holds several nodes" if self.node is None else f"has no node {self.node}"
-            raise InputError(
-                f"{self.file}: {fault}; write mobility = {{ file = ..., node = N }} "
-                f"with a node from {min(tracks)} to {max(tracks)}"
-            )
-        return tracks[self.node]
+        for name in (str(self.node), plain_value(str(self.node))):
+            if self.node is not None and name in tracks:
+                return tracks[name]
+        names = list(tracks)
+        fault = "holds several nodes" if self.node is None else f"has no node {self.node}"
+        known = f"from {names[0]} to {names[-1]}" if all(map(str.isdecimal, names)) else f"among {abridge(names)}"
+        raise InputError(f"{self.file}: {fault}; write mobility = {{ file = ..., node = N }} with a node {known}")

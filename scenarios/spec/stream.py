@@ -9,14 +9,16 @@ from typing import Annotated, Self
 from pydantic import PlainValidator, model_validator
 
 from scenarios.fields import Count, Deadline, File, Name, Names, Table, Time, positive
-from scenarios.readers.video import LAYOUTS, VideoFrame, VideoOptions, parse_video
+from scenarios.readers.reading import read
+from scenarios.readers.video import VideoFrame, VideoOptions, parse_video
+from scenarios.readers.video_columns import LAYOUTS
+from scenarios.spec.recordings import Columns, Where, reader_options
 from simcore import InputError, units
 from simcore.deadlines import tightest_deadline
 from simcore.errors import quote
-from simcore.files.text import read_text
 from simcore.options import choice, quantity
 
-_VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop")
+_VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop", "columns", "where")
 
 
 def _benefit(value: object) -> float | dict[str, float]:
@@ -46,6 +48,8 @@ class Stream(Table):
     time_unit: str | None = None
     frame_rate: Annotated[float, positive(units.NUMBER)] | None = None
     gop: str | None = None
+    columns: Columns | None = None
+    where: Where | None = None
     _frames: tuple[VideoFrame, ...] = ()
 
     @model_validator(mode="after")
@@ -55,7 +59,7 @@ class Stream(Table):
         if self.to is not None and (not self.to or len(set(self.to)) < len(self.to)):
             raise InputError("to: must name at least one destination, and each only once")
         if self.video is not None:
-            self._frames = self._read_video()
+            self._frames = self._frames or self._read_video()  # Pydantic checks a nested table twice.
         elif self.count is None and self.duration is None:
             raise InputError("give a count or a duration, so that the stream ends")
         elif idle := [key for key in _VIDEO_KEYS if getattr(self, key)] + ["benefit"] * isinstance(self.benefit, dict):
@@ -68,9 +72,10 @@ class Stream(Table):
             choice("layout", self.layout, tuple(LAYOUTS))
         if self.gop is not None and not re.fullmatch("I[IPB]*", self.gop):
             raise InputError(f"gop: must be frame types in display order, such as IBBPBB, not {quote(self.gop)}")
-        options = VideoOptions(self.layout, self.size_unit, self.time_unit, self.frame_rate, self.gop)
+        if self.layout and self.columns:
+            raise InputError("give either layout or columns, not both")
         try:
-            frames = parse_video(read_text(self.video), self.video, options)[: self.count]
+            frames = read("video", self.video, parse_video, reader_options(self, VideoOptions))[: self.count]
         except InputError as error:
             raise InputError(f"video: {error}") from None
         if isinstance(self.benefit, dict) and not frames[0].type:

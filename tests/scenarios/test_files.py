@@ -12,11 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios import Destination, Scenario, Want, load, load_study
-from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
-from scenarios.readers.mobility import parse_mobility
-from scenarios.readers.video import VideoOptions, parse_video
 from simcore import InputError, InputWarning, OutputError, Trace, units
 from simcore.files.output import replacing
+from tests.scenarios.readers.support import corruptions
 from tests.support import COMMAND, MOTIVATING, cell, family, rough_scenarios, write, xorcast
 
 pytestmark = pytest.mark.filterwarnings("ignore::simcore.InputWarning")
@@ -41,20 +39,6 @@ CLEAN = Scenario(
         Destination("d2", max_rate=2000, has=["p1", "p3"], wants=[Want("p2", deadline=8)]),
     ],
 )
-SAMPLES = {
-    "video": "1\tI\t0\t1359\n2\tP\t120.5\t154\n3\tB\t40.25\t119\n",
-    "log": "time (s),rate (kb/s)\n0,4.25\n0.5,0\n",
-    "ns2": '$node_(0) set X_ 1.5\n$ns_ at 0.25 "$node_(0) setdest 3.5 4.5 2"\n',
-    "bonnmotion": "0 1.5 2.5 10.25 3 4\n",
-    "loss": "0 7\n2 4\n",
-}
-READERS = {
-    "video": lambda text, path: parse_video(text, path, VideoOptions()),
-    "log": lambda text, path: parse_link_log(text, path, LogOptions(), snr=False),
-    "ns2": parse_mobility,
-    "bonnmotion": parse_mobility,
-    "loss": lambda text, path: parse_loss_log(text, path, None, None),
-}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"])
@@ -82,14 +66,6 @@ def test_encodings_and_line_ends(encoding, newline, tmp_path):
 )
 def test_spreadsheets_as_people_save_them(text, tmp_path):
     assert load(write(tmp_path / "s.csv", text), packet_size="10 kb").run().trace == CLEAN.run().trace
-
-
-@pytest.mark.parametrize("kind", SAMPLES)
-def test_traces_as_people_save_them(kind):
-    text, read = SAMPLES[kind], READERS[kind]
-    semicolons = text.replace(",", ";").replace("\t", ";").replace(" ", " " if kind in ("ns2", "log") else ";")
-    for variant in ("My trace\n\n" + text, text.replace("\n", "\n\n"), semicolons, semicolons.replace(".", ",")):
-        assert read(variant, Path("f")) == read(text, Path("f"))
 
 
 @pytest.mark.parametrize(
@@ -191,27 +167,6 @@ def test_saved_paths_are_relative_and_a_draw_can_be_kept(tmp_path):
 def test_settings_reach_into_lists():
     changed = load(MOTIVATING, {"destinations.*.max_rate": "1 Mb/s", "destinations.d2.wants.p2.benefit": 5})
     assert (changed.run().benefit, changed.run().airtime) == (7, 0.01)
-
-
-def corruptions(text):
-    scraps = st.one_of(st.text(max_size=3), st.sampled_from([*',;"\n\t#[]{}=-', "1e999", "9" * 30, "nan", "0", "null"]))
-    edits = st.lists(st.tuples(st.integers(0, len(text)), st.integers(0, 8), scraps), min_size=1, max_size=4)
-
-    def apply(edits):
-        result = text
-        for start, length, scrap in edits:
-            result = result[:start] + scrap + result[start + length :]
-        return result
-
-    return st.one_of(edits.map(apply), st.text(max_size=40))
-
-
-@pytest.mark.parametrize("kind", SAMPLES)
-@settings(max_examples=max(300, settings().max_examples))
-@given(st.data())
-def test_trace_readers_give_a_result_or_our_own_error(kind, drawn):
-    with contextlib.suppress(InputError):
-        assert READERS[kind](drawn.draw(corruptions(SAMPLES[kind])), Path("f"))
 
 
 @pytest.mark.parametrize("kind", ["toml", "csv", "json", "jsonl", "study"])

@@ -5,20 +5,11 @@ import math
 import numpy as np
 import pytest
 
-from scenarios.readers.link_logs import LogOptions, parse_link_log, parse_loss_log
-from scenarios.readers.mobility import parse_mobility
-from scenarios.readers.video import VideoOptions, parse_video
 from simcore import InputError, InputWarning
-from simcore.files.text import read_text
+from tests.scenarios.readers.support import loss, rate, snr, tracks, video
 from tests.support import cell, read_csv, write
 
-
-def video(path, **options):
-    return parse_video(read_text(path), path, VideoOptions(**options))
-
-
-def log(path, snr=False, **options):
-    return parse_link_log(read_text(path), path, LogOptions(**options), snr=snr)
+pytestmark = pytest.mark.filterwarnings("error::simcore.InputWarning")
 
 
 def column(path, number, separator=None):
@@ -65,17 +56,17 @@ def test_a_terse_trace_asks_for_what_it_lacks(data):
 )
 def test_positions_match_ns3(stem, data):
     path = data / "mobility" / stem
-    tracks = parse_mobility(read_text(path), path)
+    nodes = tracks(path)
     for row in read_csv(path.with_suffix(".ns3_positions.csv")):
-        position = tracks[int(row["node"])].position(float(row["time_s"]))
+        position = nodes[row["node"]].position(float(row["time_s"]))
         assert position[:2] == pytest.approx((float(row["x_m"]), float(row["y_m"])), abs=1e-6)
 
 
 def test_bonnmotion(data):
     path = data / "mobility" / "bonnmotion_native.movements"
-    tracks = parse_mobility(read_text(path), path)
-    assert len(tracks) == 100
-    for track, line in zip(tracks.values(), path.read_text().splitlines(), strict=True):
+    nodes = tracks(path)
+    assert len(nodes) == 100
+    for track, line in zip(nodes.values(), path.read_text().splitlines(), strict=True):
         t0, x0, y0, t1, x1, y1 = map(float, line.split()[:6])
         assert track.position((t0 + t1) / 2) == pytest.approx(((x0 + x1) / 2, (y0 + y1) / 2, 0))
     with pytest.raises(InputError, match="node from 0 to 99"):
@@ -85,35 +76,41 @@ def test_bonnmotion(data):
 def test_ns2_interruptions_and_jumps(tmp_path):
     commands = {0: "setdest 100 0 1", 10: "setdest 10 50 2", 20: "set X_ -5"}
     script = "\n".join(f'$ns_ at {time} "$node_(1) {command}"' for time, command in commands.items())
-    track = parse_mobility(script, tmp_path)[1]
+    track = tracks(write(tmp_path / "f", script))["1"]
     assert [track.position(time)[:2] for time in (5, 15, 20, 99)] == [(5, 0), (10, 10), (-5, 20), (-5, 20)]
 
 
 def test_two_column_log(data):
     path = data / "link" / "pensieve_norway_bus_1.txt"
     with pytest.warns(InputWarning, match="Mb/s.*set unit"):
-        series = log(path)
+        series = rate(path)
     assert series.times == tuple(map(float, column(path, 0)))
     assert series.values == pytest.approx([1e6 * float(value) for value in column(path, 1)])
 
 
 def test_mahimahi_keeps_every_byte_and_repeats(data):
-    series = log(data / "link" / "mahimahi_ATT-LTE-driving-2016.down")
+    series = rate(data / "link" / "mahimahi_ATT-LTE-driving-2016.down")
     assert np.dot(np.diff([*series.times, series.period]), series.values) == pytest.approx(45_604 * 12_000)
     assert (series.period, series.at(120.002 + 7.05)) == (120.002, series.at(7.05))
 
 
 def test_named_columns(data):
     path = data / "link" / "ucc5g_driving_B_2020.01.16_12.10.03.csv"
-    rate, snr = log(path), log(path, snr=True)
-    assert (rate.at(6), rate.at(7.5), rate.times[-1], snr.at(0), snr.at(10)) == (28_357e3, 189_616e3, 386, -9, 3)
-    assert log(path, column="PINGAVG", unit="b/s").at(5) == 68
+    rates, levels = rate(path), snr(path)
+    assert (rates.at(6), rates.at(7.5), rates.times[-1], levels.at(0), levels.at(10)) == (
+        28_357e3,
+        189_616e3,
+        386,
+        -9,
+        3,
+    )
+    assert rate(path, column="PINGAVG", unit="b/s").at(5) == 68
 
 
 @pytest.mark.parametrize(("name", "received"), [("rx5-6", 237), ("rx7-6", 268)])
 def test_sequence_number_logs(name, received, data):
     path = data / "link" / f"rutgers_wifi_tx1-2_{name}.txt"
-    lost = parse_loss_log(read_text(path), path, None, None)
+    lost = loss(path)
     assert (len(lost), lost.count(0)) == (301, received)
     scenario = cell(
         {"loss": {"model": "recorded", "file": path}}, streams=[{"period": 1, "count": 301}], reports="none"
@@ -127,17 +124,18 @@ def test_sequence_number_logs(name, received, data):
         (video, "time,size,type\n0,100,I\n", "size_unit.*time_unit"),
         (video, "1 I 0 100\n2 Q 40 100\n", "line 2: 'Q' is not a frame type"),
         (video, "0 0 I 800 50.1\n1 33 P 49.2\n2 66 P 80 48.3\n", "line 2: has 4 values"),
-        (video, "1 2 3 4 5 6\n", "set layout"),
-        (log, "time,rate\n0,5\n", "set unit"),
-        (log, "time,up,down\n0,5,6\n", "set column"),
-        (log, "0 54000000\n1 6000000\n", "too large to be Mb/s"),
-        (log, "time,rate (kb/s)\n1,5\n0,5\n", "line 3: time runs backwards"),
-        (log, "time,rate (kb/s)\n1,-5\n", "line 2: rate: must not be negative"),
-        (log, "time,mbps\n01/02/2020 23:59:59,1\n02/02/2020 00:00:00,1\n", "day first or month first"),
-        (log, "time (s),rate (kb/s)\n0,1,5\n", "line 2: more cells than the header"),
+        (video, "1 2 3 4 5 6\n", "set columns"),
+        (rate, "time,rate\n0,5\n", "set unit"),
+        (rate, "time,up,down\n0,5,6\n", "set column"),
+        (rate, "0 54000000\n1 6000000\n", "too large to be Mb/s"),
+        (rate, "time,rate (kb/s)\n1,5\n0,5\n", "line 3: time runs backwards"),
+        (rate, "time,rate (kb/s)\n1,-5\n", "line 2: rate: must not be negative"),
+        (rate, "time,mbps\n01/02/2020 23:59:59,1\n02/02/2020 00:00:00,1\n", "day first or month first"),
+        (rate, "time (s),rate (kb/s)\n0,1,5\n", "line 2: more cells than the header"),
         (video, "time (s),type,size (bytes)\n0,I,12,500\n", "line 2: more cells than the header"),
-        (lambda path: log(path, snr=True), "time,snr (linear)\n0,10\n", "unknown unit 'linear'"),
-        (log, "5\n3\n", "Mahimahi"),
+        (snr, "time,snr (dBm)\n0,10\n", "unknown unit 'dBm'"),
+        (rate, "5\n3\n", "set interval"),
+        (rate, "".join(f"{n}\n" for n in [*range(60), 3]), "line 61.*Mahimahi"),
     ],
 )
 def test_doubt_is_named_and_never_guessed(read, text, message, tmp_path):
@@ -151,10 +149,10 @@ def test_a_damaged_first_row_is_not_dropped_in_silence(tmp_path):
 
 
 def test_a_column_name_tells_bytes_from_bits(tmp_path):
-    rates = [log(write(tmp_path / "f", f"time,rate_{unit}\n0,1\n")).at(0) for unit in ("kbps", "kBps", "Mbps")]
+    rates = [rate(write(tmp_path / "f", f"time,rate_{unit}\n0,1\n")).at(0) for unit in ("kbps", "kBps", "Mbps")]
     assert rates == [1e3, 8e3, 1e6]
     with pytest.raises(InputError, match="b is bits, B is bytes"):
-        log(write(tmp_path / "f", "TIME,RATE_KBPS\n0,1\n"))
+        rate(write(tmp_path / "f", "TIME,RATE_KBPS\n0,1\n"))
 
 
 def test_a_real_video_runs_over_a_real_link(data):

@@ -1,0 +1,72 @@
+"""What a reader understood of a file, and how that reaches the user."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from simcore import InputError, InputWarning
+from simcore.files.text import MAX_FILE_BYTES, read_text
+
+Value = TypeVar("Value")
+Options = TypeVar("Options")
+
+
+@dataclass
+class Notes:
+    """A reader is sure and notes a fact, or assumes and notes a doubt, or raises an error."""
+
+    path: Path
+    facts: dict[str, str] = field(default_factory=dict)
+    doubts: list[str] = field(default_factory=list)
+
+    def doubt(self, message: str) -> None:
+        """``message`` says what was assumed, and how the user can settle it."""
+        self.doubts.append(f"{self.path}: {message}")
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.path}: {message}")
+
+
+@dataclass(frozen=True)
+class Reading:
+    kind: str
+    """video, rate, snr, loss, movement or requests."""
+    value: Any
+    notes: Notes
+
+
+_collected: ContextVar[list[Reading]] = ContextVar("collected")
+
+
+@contextmanager
+def collecting_readings() -> Iterator[list[Reading]]:
+    """Collects what is understood of each data file that is read inside the block."""
+    readings: list[Reading] = []
+    token = _collected.set(readings)
+    try:
+        yield readings
+    finally:
+        _collected.reset(token)
+
+
+def read(
+    kind: str, path: Path, parse: Callable[[str, Notes, Options], Value], options: Options, limit: int = MAX_FILE_BYTES
+) -> Value:
+    """What ``parse`` makes of a file, which callers share and must not change. Each call warns of its doubts."""
+    reading = _parse(kind, read_text(path, limit), path, parse, options)
+    _collected.get([]).append(reading)
+    for doubt in reading.notes.doubts:
+        warnings.warn(doubt, InputWarning, stacklevel=2)
+    value: Value = reading.value
+    return value
+
+
+@lru_cache(maxsize=32)
+def _parse(kind: str, text: str, path: Path, parse: Callable[[str, Notes, Any], object], options: Any) -> Reading:
+    notes = Notes(path)
+    return Reading(kind, parse(text, notes, options), notes)

@@ -1,0 +1,170 @@
+"""Any file as one table with named columns, of which ``where`` keeps some rows."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from scenarios.readers.reading import Notes
+from scenarios.readers.records import record_sheet
+from scenarios.readers.sheet import Heading, Row, Sheet, is_number, named_sheet, plain_sheet, without_padding
+from simcore.names import abridge, count
+
+SECTIONS = ("frame", "packet")
+"""The words that ffprobe puts before the values of a row."""
+
+_IDENTIFIERS = re.compile(
+    r"imsi|rnti|node|ue|user|client|receiver|rx|station|sta|mac|ip|address|src|dst|destination|host|device|flow|link"
+    r"|interface|iface|run|(?!.*cell|.*cid|valid).*id"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """The options that every table reader takes."""
+
+    columns: tuple[str, ...] | None = None
+    where: tuple[tuple[str, str], ...] = ()
+
+
+def open_table(
+    text: str,
+    notes: Notes,
+    selection: Selection,
+    is_header: Callable[[list[Heading]], bool],
+    name_columns: Callable[[Sheet], None],
+) -> Sheet:
+    """The columns are named by ``columns``, or by the file, or else by ``name_columns`` from the look of the rows."""
+    sheet = record_sheet(text, notes, is_header)
+    if selection.columns:
+        sheet = sheet or _sheet_to_name(text, notes, len(selection.columns))
+        _rename(sheet, selection.columns)
+    sheet = sheet or named_sheet(text, notes, is_header)
+    if sheet is None:
+        sheet = plain_sheet(text, notes, _starts_with_value)
+        sheet.rows = without_padding(sheet.rows)
+        name_columns(sheet)
+    return select(sheet, selection)
+
+
+def select(sheet: Sheet, selection: Selection) -> Sheet:
+    """Keep the rows that ``where`` asks for, and note what the table is."""
+    facts, total = sheet.notes.facts, len(sheet.rows)
+    for name, wanted in selection.where:
+        column = sheet.require(name).position
+        values = list(dict.fromkeys(sheet.cells(column)))
+        fitting = {value for value in values if plain_value(value) == plain_value(wanted)}
+        if not fitting:
+            raise sheet.notes.error(f"where: no row has {name} = {wanted}; there are {abridge(values) or 'no rows'}")
+        sheet.rows = [row for row in sheet.rows if row.cell(column) in fitting]
+    facts["layout"] = sheet.layout
+    if sheet.headings:
+        shown = [(h.spelling or "-") + (f" ({h.unit})" if h.unit else "") for h in sheet.headings]
+        facts["columns"] = abridge(shown, most=30)
+    if selection.where:
+        facts["where"] = ", ".join(f"{name} = {wanted}" for name, wanted in selection.where)
+    facts["rows"] = f"{total:,}" + f", of which where keeps {len(sheet.rows):,}" * bool(selection.where)
+    return sheet
+
+
+def plain_value(cell: str) -> str:
+    """One spelling for 2, 02 and 2.0."""
+    match = re.fullmatch(r"0*(\d+)(?:\.0+)?", cell) if len(cell) < 40 else None
+    return match[1] if match else cell
+
+
+def name_as(sheet: Sheet, layout: str, names: Iterable[str]) -> None:
+    """Give a table without a header the columns of a known layout."""
+    sheet.layout, sheet.headings, sheet.guessed = layout, list(map(Heading.of, names)), True
+
+
+def usual_width(sheet: Sheet) -> int:
+    return Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
+
+
+def check_widths(sheet: Sheet) -> None:
+    """Without a header, the cells after a gap would slip into other columns."""
+    usual = usual_width(sheet)
+    for row in sheet.rows:
+        if len(row.cells) < usual:
+            raise sheet.error(row, f"has {count(len(row.cells), 'value')}, where most rows have {usual}")
+
+
+def strip_sections(sheet: Sheet) -> str:
+    """Remove what ffprobe puts around the values of its rows. Returns ``frame`` or ``packet`` if the rows say so."""
+    firsts = {row.cells[0] for row in sheet.rows}
+    section = next((name for name in SECTIONS if name in firsts), "")
+    others = {*SECTIONS, "side_data", "stream", "format", "program", "subtitle"} - {section} if section else {""}
+    rows = [Row(row.line, row.cells[row.cells[0] == section :]) for row in sheet.rows if row.cells[0] not in others]
+    rows = [Row(line, cells[: cells.index("side_data")] if "side_data" in cells else cells) for line, cells in rows]
+    sheet.rows = [row for row in rows if row.cells]
+    if not sheet.rows:
+        raise sheet.notes.error("its rows hold no values")
+    return section
+
+
+def as_option(names: Iterable[str]) -> str:
+    return f"columns = {json.dumps(list(names), ensure_ascii=False)}"
+
+
+def ask_for_columns(sheet: Sheet, names: str) -> str:
+    """The advice for a table whose columns mean nothing to the reader."""
+    width = usual_width(sheet) if sheet.guessed or not sheet.headings else len(sheet.headings)
+    known = f" (now {abridge(sheet.names(), most=30)})" if sheet.names() and not sheet.guessed else ""
+    return f'set columns to a name for each of its {count(width, "column")}{known}: {names}, or "" to skip one'
+
+
+def ask_to_pick(sheet: Sheet, column: int) -> str:
+    """The advice for a table that holds the rows of several things."""
+    values = list(dict.fromkeys(sheet.cells(column)))
+    name = sheet.name(column)
+    key = name if re.fullmatch(r"[\w-]+", name, re.ASCII) else json.dumps(name)
+    example = plain_value(values[0]) if values[0].isdecimal() else json.dumps(values[0])
+    return f"holds the rows of several {name} ({abridge(values)}); pick one, as in where = {{ {key} = {example} }}"
+
+
+def identifying_columns(sheet: Sheet) -> list[int]:
+    """The columns whose names say that they tell receivers apart, and that hold several; the finest first."""
+    named = (i for i, heading in enumerate(sheet.headings) if _IDENTIFIERS.fullmatch(heading.name.replace("_", "")))
+    kinds = {column: len(set(sheet.cells(column))) for column in named}
+    return sorted((column for column in kinds if 1 < kinds[column] < len(sheet.rows)), key=lambda c: -kinds[c])
+
+
+def _starts_with_value(cells: list[str]) -> bool:
+    first = cells[0]
+    return (
+        is_number(first)
+        or first in (*SECTIONS, "video", "audio", "N/A")
+        or bool(re.fullmatch(r"\d[-\d:./_T ]+\d(Z|[-+][\d:]+)?|[K_][D_][C_]?", first))
+        or (len(cells) > 1 and all(map(is_number, cells[1:])) and (first in "IPB" or len(cells) > 3))
+    )
+
+
+def _sheet_to_name(text: str, notes: Notes, width: int) -> Sheet:
+    sheet = plain_sheet(text, notes, lambda cells: any(re.match(r"[-+−.]?\d", cell) for cell in cells))
+    if sheet.rows[0].cells[0] in SECTIONS:
+        strip_sections(sheet)
+        widest = max(len(row.cells) for row in without_padding(sheet.rows))
+        if width == widest + 1:  # The user has counted that word as a column.
+            sheet.rows = [Row(row.line, ["frame", *row.cells]) for row in sheet.rows]
+    tight = without_padding(sheet.rows)
+    widths = {len(row.cells) for row in tight}
+    if widths == {width} or (sheet.delimiter == "\t" and len(widths) == 1 and width < len(sheet.rows[0].cells)):
+        sheet.rows = tight
+    sheet.layout = "a table"
+    return sheet
+
+
+def _rename(sheet: Sheet, names: tuple[str, ...]) -> None:
+    widths = Counter(len(row.cells) for row in sheet.rows)
+    if widths and len(names) > max(widths):
+        raise sheet.notes.error(f"columns: gives {len(names)} names, but the rows have {count(max(widths), 'value')}")
+    filled = Counter(len(row.cells) for row in without_padding(sheet.rows))
+    if filled and min(filled) > len(names):
+        sheet.notes.doubt(f'columns: names only the first {len(names)} of {min(filled)}; add "" for each of the rest')
+    for row in sheet.rows:
+        if any(row.cells[len(names) :]) and 2 * widths[len(names)] > len(sheet.rows) and is_number(row.cells[-1]):
+            raise sheet.error(row, f"has {len(row.cells)} values, but columns gives {len(names)} names")
+    sheet.headings = list(map(Heading.of, names))
+    sheet.layout += ", named by columns"
