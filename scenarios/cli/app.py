@@ -10,7 +10,7 @@ from typing import NoReturn
 
 import typer
 
-from scenarios.cli import plugin_commands, run_commands, study_commands, trace_commands
+from scenarios.cli import inspect_command, plugin_commands, run_commands, study_commands, trace_commands
 from simcore import InputWarning, PluginError, XorcastError
 from simcore.plugins import plugin_traceback
 
@@ -37,7 +37,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(run_commands.demo, run_commands.run, run_commands.compare),
+    *(run_commands.demo, run_commands.run, run_commands.compare, inspect_command.inspect),
     *(plugin_commands.schedulers, plugin_commands.check),
     *(trace_commands.explain, trace_commands.timeline, trace_commands.graph, trace_commands.audit),
     *(study_commands.sweep, study_commands.rerun, study_commands.paper),

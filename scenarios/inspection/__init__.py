@@ -1,0 +1,1 @@
+"""How a file is read, in words and as a picture."""
