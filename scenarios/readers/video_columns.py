@@ -47,12 +47,19 @@ def name_columns(sheet: Sheet, layout: str | None) -> None:
             check_widths(sheet)
             if not _misfit(sheet, name, strict=True):
                 name_as(sheet, name, names)
+                if name == "sizes" and all(row.cell(1).isdecimal() for row in sheet.rows):
+                    sheet.notes.doubt(f"column 1 is read as the sizes, but they could be column 2; {_ask(sheet)}")
                 return
     fields = shape.rstrip("x")
     stamped = any(re.fullmatch(r"-?\d+\.\d{6}|N/A|video|audio", cell) for cell in sheet.rows[0].cells)
     if not (section or stamped or re.fullmatch("nn?T|n+F|nn", fields)):
         raise sheet.error(sheet.rows[0], f"not a layout that is recognised; {_ask(sheet)}")
-    _name_ffprobe(sheet, shapes, shape, section, sure=bool(section or stamped or layout or fields != "nn"))
+    marked = bool(section or layout or re.search("[TF]", shape))
+    if not marked and (len(fields) > 2 or shape[0] == "x"):
+        sheet.notes.doubt(
+            f"is read as ffprobe's frames, but could be its packets; make the trace with {FFPROBE_COMMAND}"
+        )
+    _name_ffprobe(sheet, shapes, shape, section, sure=marked or sheet.rows[0].cells[0] in MEDIA)
 
 
 def _ask(sheet: Sheet) -> str:
@@ -106,6 +113,12 @@ def _misfit(sheet: Sheet, layout: str, *, strict: bool = False) -> str:
         or (_climbs(sizes) and (sizes[0] <= 1 or (len(sizes) > 11 and layout == "sizes" and usual_width(sheet) > 1)))
     ):
         return f"column {column + 1} climbs like a time or an offset, not like sizes"
+    if (
+        layout == "sizes"
+        and len(set(sizes)) == 1 < len(set(sheet.cells(1)))
+        and all(map(str.isdecimal, sheet.cells(1)))
+    ):
+        return "column 1 never changes, while column 2 does"
     if layout == "sizes" and len(sizes) > 2 and max(sizes) <= 1 and all(size.is_integer() for size in sizes):
         return "column 1 holds flags, not sizes"
     if layout == "sizes" and usual_width(sheet) > 1 and all(re.fullmatch(r"\d+\.\d{6}", r.cells[0]) for r in rows):
