@@ -14,7 +14,7 @@ from scenarios.readers.video import VideoFrame
 from scenarios.spec.description import packet_names, stream_names
 from scenarios.spec.destination import LINK_KEYS, listed_wants, wants_rest
 from scenarios.spec.stream import expected_packets
-from scenarios.studies.study import as_cell, labelled, points
+from scenarios.studies.design import as_cell, labelled, points
 from simcore.names import abridge, count
 from simcore.units import format_rate, format_time
 

@@ -14,7 +14,7 @@ from scenarios.readers.reading import Reading, collecting_readings
 from scenarios.readers.sheet import Heading
 from scenarios.readers.table import Selection
 from scenarios.spec.recordings import LinkTrace, LossLog, Mobility, TableOptions, reader_options
-from scenarios.studies.study import points
+from scenarios.studies.design import points
 from simcore import InputError, InputWarning
 from simcore.files.text import read_text
 from simcore.options import choice
