@@ -36,7 +36,7 @@ class Optimal(Planner):
             work = self.budget // 5000 if replanning else self.budget
             for width, group_size in _ROUNDS:
                 if group_size and work > _WORK_PER_TABLE_ROW << group_size:
-                    work -= search.tighten(group_size)
+                    work -= search.tighten(group_size, work)
                 found = search.run(benefit_of(steps), width, work, selective=False)
                 steps, proven = found.steps or steps, found.exhaustive
                 bound, work = min(bound, found.upper_bound), work - found.work

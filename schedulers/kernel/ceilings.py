@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedulers.kernel.bits import lowest_bit
-from schedulers.kernel.moves import Floats, Ints, RequestArrays, find_moves, workspace
+from schedulers.kernel.moves import Floats, Ints, RequestArrays, workspace
+from schedulers.kernel.word_moves import find_word_moves
 
 Table = NDArray[np.uint16]
 
@@ -29,8 +30,8 @@ class Ceilings(NamedTuple):
     table: Table
 
 
-def fill_table(group: RequestArrays, tick: float, table: Table) -> int:
-    """Solve a group for every served subset and every tick, and return the work done.
+def fill_table(group: RequestArrays, tick: float, table: Table, most_work: int) -> int:
+    """Solve a group for every served subset and every tick, and return the work done: past ``most_work``, in vain.
 
     Two relaxations make the moves independent of time, so that a whole row is computed at once: airtimes
     are rounded down to ticks, and a late packet still counts as side information.
@@ -47,16 +48,16 @@ def fill_table(group: RequestArrays, tick: float, table: Table) -> int:
                         reward[level, v, t] = int(group.benefit[v] / GRAIN) + 1
     reached[levels] = reached[levels - 1]
     space = workspace(group, _MOST_MOVES)
-    state = np.empty(1, np.int64)
-    eligible = np.empty((levels + 1, 1), np.int64)
+    eligible = np.empty(levels + 1, np.int64)
     total = np.empty(ticks, np.uint16)
     work = 0
     for served in range(len(table) - 1, -1, -1):
-        state[0] = served
         for level in range(levels + 1):
-            eligible[level, 0] = reached[level] & ~served
-        count, spent, whole = find_moves(group, state, eligible, False, space)
+            eligible[level] = reached[level] & ~served
+        count, spent, whole = find_word_moves(group, served, eligible, most_work - work, space)
         work += spent + 32 * count
+        if work > most_work:
+            break
         row = table[served]
         for t in range(ticks):
             row[t] = 0 if whole else 60_100

@@ -4,6 +4,7 @@ Serving more, sooner, never hurts, so only the maximal cliques of each rate are 
 Requests are numbered by destination, fastest first.
 """
 
+from collections.abc import Sized
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,11 @@ from schedulers.kernel.bits import lowest_bit
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+Positions = NDArray[np.uint32]
+"""Unsigned, which spares compiled code the test for a negative index."""
+
+GRACE = 10_000_000
+"""The work for which a state that was begun may go on past the limit."""
 
 
 class RequestArrays(NamedTuple):
@@ -20,8 +26,9 @@ class RequestArrays(NamedTuple):
 
     benefit: Floats
     time_left: Floats
-    packet: Ints
-    level: Ints
+    packet: Positions
+    destination: Positions
+    level: Positions
     """For each request, the position of its link's rate among all rates, fastest first."""
     airtime: Floats
     """For each level."""
@@ -30,84 +37,100 @@ class RequestArrays(NamedTuple):
     """For each packet, the requests for it."""
     holding: Ints
     """For each packet, the requests whose destination holds it."""
+    known: Ints
+    """For each destination, the requests for the packets that it holds."""
     siblings: Ints
     """For each request, the requests of its destination."""
+    words: Sized
+    """As long as a bit set. The compiler knows the length of a tuple, and then drops the loops over words."""
 
 
 class Workspace(NamedTuple):
     holding: Ints
+    known: Ints
     compatible: Ints
+    """For each depth, the requests whose destination holds every packet of the path."""
     covered: Ints
-    path: Ints
-    clique: Ints
+    """For each depth, the requests that the XOR of the path serves."""
+    worth: Floats
+    """For each depth, their benefit."""
+    path: Positions
+    candidates: Positions
+    """For each depth, the packets that may still extend the path, in order, and then the number of packets."""
+    cursor: Positions
+    """For each depth, the candidate to try next."""
+    stack: Ints
+    """What ``find_word_moves`` keeps for each depth, in place of the last six."""
     moves: Ints
-    move_level: Ints
+    move_level: Positions
 
 
 def workspace(arrays: RequestArrays, most_moves: int) -> Workspace:
     packets, words = arrays.wanting.shape
+    depths = min(packets, len(arrays.known)) + 1
     return Workspace(
         np.empty((packets, words), np.int64),
-        np.empty((packets + 1, words), np.int64),
-        np.empty((packets + 1, words), np.int64),
-        np.empty(packets + 1, np.int64),
-        np.empty(words, np.int64),
-        np.empty((most_moves, words), np.int64),
-        np.empty(most_moves, np.int64),
+        np.empty((len(arrays.known), words), np.int64),
+        np.empty((depths, words), np.int64),
+        np.empty((depths, words), np.int64),
+        np.empty(depths),
+        np.empty(depths, np.uint32),
+        np.empty((depths, packets + 1), np.uint32),
+        np.empty(depths, np.uint32),
+        np.empty((depths, 4), np.int64),
+        np.empty((most_moves + 1, words), np.int64),
+        np.empty(most_moves + 1, np.uint32),
     )
 
 
 def find_moves(
-    arrays: RequestArrays, state: Ints, eligible: Ints, selective: bool, space: Workspace
+    arrays: RequestArrays, state: Ints, eligible: Ints, selective: bool, work_left: int, space: Workspace
 ) -> tuple[int, int, bool]:
     """List the maximal cliques among ``eligible[level]`` for each level; the last row is their union.
 
     Returns their number, the work done, and whether the list is whole. A ``selective`` search adds a packet
-    to a frame only if the frame then earns more.
+    to a frame only if the frame then earns more. Packets that are no candidates count as work all the same.
     """
     wanting, level, benefit = arrays.wanting, arrays.level, arrays.benefit
-    holding, compatible, covered, path, clique, moves, move_level = space
-    packets, words = wanting.shape
-    for p in range(packets):
-        for w in range(words):
-            holding[p, w] = arrays.holding[p, w]
-    for w in range(words):
-        bits = state[w]
-        while bits:
-            v = 64 * w + lowest_bit(bits)
-            bits &= bits - 1
-            for u in range(words):
-                holding[arrays.packet[v], u] |= arrays.siblings[v, u]
-        compatible[0, w], covered[0, w] = eligible[-1, w], 0
+    holding, known, compatible, covered, worth, path, candidates, cursor, _, moves, move_level = space
+    packets, words, most_moves = len(wanting), len(arrays.words), len(moves) - 1
+    _start(arrays, state, eligible, space)
+    most_work = max(work_left, 0) + GRACE
     count, work, depth, p, whole, allowance = 0, 0, 0, 0, True, 0
-    while depth > 0 or p < packets:
-        if p == packets or (depth > 0 and count > allowance):
+    while depth >= 0:
+        if depth > 0 and count > allowance:
             whole &= p == packets
+            p = packets
+        else:
+            candidate = candidates[depth, cursor[depth]]
+            cursor[depth] += 1
+            work += (candidate - p) * (words + 2)
+            p = candidate
+        if p == packets:
             depth -= 1
             p = path[depth] + 1
             continue
-        # compatible: requests whose destination holds every other packet. covered: those that the frame serves.
         work += words + 2
-        gained = 0
+        if work > most_work:
+            return count, work, False
         for w in range(words):
-            gained |= compatible[depth, w] & wanting[p, w]
-        if gained:
-            for w in range(words):
-                compatible[depth + 1, w] = compatible[depth, w] & holding[p, w]
-                covered[depth + 1, w] = (covered[depth, w] & holding[p, w]) | (compatible[depth, w] & wanting[p, w])
-            path[depth] = p
-        if not gained or not _all_of_use(wanting, path, depth, covered[depth + 1]):
-            p += 1
+            compatible[depth + 1, w] = compatible[depth, w] & holding[p, w]
+            covered[depth + 1, w] = (covered[depth, w] & holding[p, w]) | (compatible[depth, w] & wanting[p, w])
+        path[depth] = p
+        p += 1
+        if depth > 1 and not _all_of_use(wanting, path, depth, covered, depth + 1, words):
             continue
-        if selective and depth > 0:
-            work += 8 * words
-            if _worth(benefit, covered[depth + 1]) <= _worth(benefit, covered[depth]):
+        if selective:
+            work += 8 * words * (depth > 0)
+            worth[depth + 1] = _worth(benefit, covered[depth + 1])
+            if depth > 0 and worth[depth + 1] <= worth[depth]:
                 whole = False
-                p += 1
                 continue
         if depth == 0:
-            allowance = count + (len(moves) - count) // min(packets - p, 4 + packets * selective)
+            allowance = count + (most_moves - count) // min(packets - path[0], 4 + packets * selective)
+        _pass_down(wanting, holding, compatible, covered, candidates, cursor[depth], depth, p - 1, words)
         depth += 1
+        cursor[depth] = 0
         last = -1
         for w in range(words):
             bits = covered[depth, w]
@@ -119,39 +142,90 @@ def find_moves(
                 last = level[v]
                 work += (depth + packets // 2) * words
                 for u in range(words):
-                    clique[u] = covered[depth, u] & eligible[last, u]
-                if _all_of_use(wanting, path, depth, clique) and _is_maximal(
-                    wanting, holding, compatible[depth], eligible[last], clique
-                ):
-                    if count == len(moves):
-                        return count, work, False
-                    for u in range(words):
-                        moves[count, u] = clique[u]
-                    move_level[count] = last
-                    count += 1
-        p += 1
+                    moves[count, u] = covered[depth, u] & eligible[level[v], u]
+                move_level[count] = last
+                joiners = 0
+                for u in range(words):
+                    others = compatible[depth, u] & eligible[level[v], u]
+                    joiners |= _known_to_all(known, arrays.destination, moves, count, others, u, words)
+                count += (joiners == 0) & _all_of_use(wanting, path, depth, moves, count, words)
+                if count > most_moves:
+                    return most_moves, work, False
     return count, work, whole
 
 
-def _all_of_use(wanting: Ints, path: Ints, size: int, clique: Ints) -> bool:
+def _start(arrays: RequestArrays, state: Ints, eligible: Ints, space: Workspace) -> None:
+    """Work out who holds what in ``state``, and begin with the empty path."""
+    packets, words = len(arrays.wanting), len(arrays.words)
+    for w in range(words):
+        for p in range(packets):
+            space.holding[p, w] = arrays.holding[p, w]
+        for d in range(len(arrays.known)):
+            space.known[d, w] = arrays.known[d, w]
+        space.compatible[0, w], space.covered[0, w] = eligible[-1, w], 0
+    for w in range(words):
+        bits = state[w]
+        while bits:
+            v = 64 * w + lowest_bit(bits)
+            bits &= bits - 1
+            for u in range(words):
+                space.holding[arrays.packet[v], u] |= arrays.siblings[v, u]
+                space.known[arrays.destination[v], u] |= arrays.wanting[arrays.packet[v], u]
+    kept = 0
+    for p in range(packets):
+        wanted = 0
+        for w in range(words):
+            wanted |= arrays.wanting[p, w] & eligible[-1, w]
+        space.candidates[0, kept] = p
+        kept += wanted != 0
+    space.candidates[0, kept], space.cursor[0] = packets, 0
+
+
+def _pass_down(
+    wanting: Ints,
+    holding: Ints,
+    compatible: Ints,
+    covered: Ints,
+    candidates: Positions,
+    first: int,
+    depth: int,
+    p: int,
+    words: int,
+) -> None:
+    """Give the next depth the later candidates that would serve someone, and leave packet ``p`` of use."""
+    kept = 0
+    while candidates[depth, first] < len(wanting):
+        q = candidates[depth, first]
+        gained = spared = 0
+        for w in range(words):
+            gained |= compatible[depth + 1, w] & wanting[q, w]
+            spared |= covered[depth + 1, w] & wanting[p, w] & holding[q, w]
+        candidates[depth + 1, kept] = q
+        kept += (gained != 0) & (spared != 0)
+        first += 1
+    candidates[depth + 1, kept] = len(wanting)
+
+
+def _all_of_use(wanting: Ints, path: Positions, size: int, cliques: Ints, row: int, words: int) -> bool:
+    useful = True
     for i in range(size):
         shared = 0
-        for w in range(len(clique)):
-            shared |= wanting[path[i], w] & clique[w]
-        if not shared:
-            return False
-    return True
+        for w in range(words):
+            shared |= wanting[path[i], w] & cliques[row, w]
+        useful &= shared != 0
+    return useful
 
 
-def _is_maximal(wanting: Ints, holding: Ints, compatible: Ints, eligible: Ints, clique: Ints) -> bool:
-    for q in range(len(wanting)):
-        lost = gained = 0
-        for w in range(len(clique)):
-            lost |= clique[w] & ~holding[q, w]
-            gained |= compatible[w] & eligible[w] & wanting[q, w]
-        if gained and not lost:
-            return False
-    return True
+def _known_to_all(
+    known: Ints, destination: Positions, cliques: Ints, row: int, others: int, word: int, words: int
+) -> int:
+    """Those of ``others``, one word of a bit set, whose packet every member of a clique holds."""
+    for w in range(words):
+        bits = cliques[row, w]
+        while bits:
+            others &= known[destination[64 * w + lowest_bit(bits)], word]
+            bits &= bits - 1
+    return others
 
 
 def _worth(values: Floats, requests: Ints) -> float:

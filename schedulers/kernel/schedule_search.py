@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedulers.kernel.bits import lowest_bit
 from schedulers.kernel.ceilings import Ceilings, ceiling
-from schedulers.kernel.moves import Floats, Ints, RequestArrays, find_moves, workspace
+from schedulers.kernel.moves import Floats, Ints, Positions, RequestArrays, Workspace, find_moves, workspace
+from schedulers.kernel.prospects import Prospects, empty_prospects, judge, look_ahead
+from schedulers.kernel.word_moves import find_word_moves
 
 EPSILON = 1e-11
 
 _TIME, _VALUE, _SCORE, _CEILING = range(4)
 _PARENT, _NEXT = range(2)
+_SPARSENESS, _SMALL_INDEX = 8, 2**20
 _MIX = -0x61C8864680B583EB
 
 
@@ -39,27 +41,25 @@ def search_schedules(
     highest ceiling of anything dropped, and the work done. The beam prefers states in which the unserved
     requests have much slack compared to their ``patience``.
     """
-    requests, levels, words = len(arrays.benefit), len(arrays.airtime), arrays.wanting.shape[1]
+    requests, levels, words = len(arrays.benefit), len(arrays.airtime), len(arrays.words)
     served = np.empty((limits.states + 1, words), np.int64)
     facts = np.empty((limits.states, 4))
     links = np.empty((limits.states, 2), np.int32)
-    slots = 2
-    while slots < 2 * limits.states:
-        slots *= 2
-    index = np.zeros(slots, np.int32)  # Open addressing; the root, state 0, is never looked up.
+    index, vacancies = np.zeros(1, np.uint32), 0
     head = np.full(requests + 1, -1, np.int64)
+    population = np.zeros(requests + 1, np.int64)
     narrow = limits.width * requests < limits.states
     best_scores = np.full((requests + 1, limits.width if narrow else 1), -1.0)
     space = workspace(arrays, limits.moves)
-    eligible = np.empty((levels + 1, words), np.int64)
-    alive, hope, totals = np.empty((levels, requests)), np.empty((levels, requests)), np.empty((levels, 2))
+    prospects = empty_prospects(arrays)
+    eligible = prospects.eligible
     for w in range(words):
         served[0, w] = 0
     facts[0, _TIME], facts[0, _VALUE], facts[0, _SCORE], facts[0, _CEILING] = 0.0, 0.0, 0.0, 1.0
     links[0, _PARENT], links[0, _NEXT], head[0] = -1, -1, 0
     states, winner, best, dropped, work = 1, 0, incumbent, 0.0, 0
     for layer in range(requests + 1):
-        cutoff = _cutoff(facts, links, head[layer], limits.width)
+        cutoff = _cutoff(facts, links, head[layer], limits.width) if population[layer] > limits.width else -1.0
         node, expanded = head[layer], 0
         while node >= 0:
             parent, node = node, links[node, _NEXT]
@@ -73,26 +73,25 @@ def search_schedules(
                 work += 4 * requests
                 continue
             expanded += 1
-            _look_ahead(arrays, patience, served[parent], time, eligible, alive, hope, totals)
-            count, spent, whole = find_moves(arrays, served[parent], eligible, limits.selective, space)
+            look_ahead(arrays, patience, served[parent], time, prospects)
+            work_left = limits.work - work
+            if words == 1:
+                count, spent, whole = find_word_moves(arrays, served[parent, 0], eligible[:, 0], work_left, space)
+            else:
+                count, spent, whole = find_moves(arrays, served[parent], eligible, limits.selective, work_left, space)
             work += spent + levels * requests + 32 * count * words
             if not whole:
                 dropped = max(dropped, facts[parent, _CEILING])
+            count = _sift(arrays, prospects, space, count, value, best + EPSILON, dropped, best_scores[layer:])
+            if count > vacancies:
+                index, vacancies = _new_index(served, links, head[layer + 1 :], population[layer + 1 :], count, words)
             for move in range(count):
                 level = space.move_level[move]
                 later = time + arrays.airtime[level] + arrays.gap
-                earned, top, score, size = value, totals[level, 0], totals[level, 1], layer
+                earned, top, score, size = judge(prospects, level, space.moves, move, value, words)
+                size += layer
                 for w in range(words):
-                    bits = space.moves[move, w]
-                    served[states, w] = served[parent, w] | bits
-                    while bits:
-                        v = 64 * w + lowest_bit(bits)
-                        bits &= bits - 1
-                        earned += arrays.benefit[v]
-                        top -= alive[level, v]
-                        score -= hope[level, v]
-                        size += 1
-                top, score = top + earned, score + earned
+                    served[states, w] = served[parent, w] | space.moves[move, w]
                 if top > best + EPSILON and len(ceilings.first):
                     top = min(top, earned + ceiling(ceilings, served[states, 0], later))
                 if top <= best + EPSILON:
@@ -103,12 +102,13 @@ def search_schedules(
                 if (score <= best_scores[size, 0] and not record) or states >= room:
                     dropped = max(dropped, top)
                     continue
-                slot = _find(served, index, states)
+                slot = _find(served, index, states, words)
                 child = index[slot]
                 if child == 0:
                     child = index[slot] = states
                     links[child, _NEXT], head[size] = head[size], child
-                    states += 1
+                    states, vacancies = states + 1, vacancies - 1
+                    population[size] += 1
                     if narrow:
                         _replace_smallest(best_scores[size], score)
                 elif facts[child, _TIME] <= later:
@@ -121,79 +121,81 @@ def search_schedules(
     return _frames(served, links, winner), best, dropped, work
 
 
-def _look_ahead(
+def _sift(
     arrays: RequestArrays,
-    patience: Floats,
-    state: Ints,
-    time: float,
-    eligible: Ints,
-    alive: Floats,
-    hope: Floats,
-    totals: Floats,
-) -> None:
-    """For a frame at each level: whom it could serve, and what each request is still worth afterwards."""
-    levels = len(arrays.airtime)
-    for w in range(len(state)):
-        eligible[levels, w] = 0
-    for level in range(levels):
-        end = time + arrays.airtime[level]
-        all_alive = all_hope = 0.0
-        for w in range(len(state)):
-            bits, fits = ~state[w], 0
-            while bits:
-                v = 64 * w + lowest_bit(bits)
-                if v >= len(arrays.benefit):
-                    break
-                if arrays.level[v] <= level and end <= arrays.time_left[v]:
-                    fits |= bits & -bits
-                bits &= bits - 1
-                slack = arrays.time_left[v] - (end + arrays.gap + arrays.airtime[arrays.level[v]])
-                alive[level, v] = hope[level, v] = 0.0
-                if slack >= 0:
-                    alive[level, v] = arrays.benefit[v]
-                    hope[level, v] = arrays.benefit[v] * (1 - patience[v] / (slack + patience[v]))
-                    all_alive += alive[level, v]
-                    all_hope += hope[level, v]
-            eligible[level, w] = fits
-            eligible[levels, w] |= fits
-        totals[level, 0], totals[level, 1] = all_alive, all_hope
+    prospects: Prospects,
+    space: Workspace,
+    count: int,
+    value: float,
+    to_beat: float,
+    dropped: float,
+    best_scores: Floats,
+) -> int:
+    """Keep the moves that could enter the beam, set a record or raise the upper bound. Most can do none of it."""
+    moves, move_level, words, kept = space.moves, space.move_level, len(arrays.words), np.uint32(0)
+    for move in range(count):
+        level = move_level[move]
+        earned, top, score, size = judge(prospects, level, moves, move, value, words)
+        move_level[kept] = level
+        for w in range(words):
+            moves[kept, w] = moves[move, w]
+        matters = (score > best_scores[np.uint32(size), 0]) | (earned > to_beat) | (top > dropped)
+        kept = np.uint32(kept + (matters & (top > to_beat)))
+    return int(kept)
 
 
-def _find(served: Ints, index: NDArray[np.int32], row: int) -> int:
+def _new_index(
+    served: Ints, links: NDArray[np.int32], heads: Ints, population: Ints, more: int, words: int
+) -> tuple[Positions, int]:
+    """A hash table of the layers that are yet to come, and how many states it has room for: at least ``more``.
+
+    Leaving out the finished layers keeps it in the processor's cache. The root, state 0, marks an empty slot.
+    """
+    states = 0
+    for size in population:
+        states += size
+    slots = 1024
+    while slots < (_SPARSENESS if slots < _SMALL_INDEX else 2) * (2 * states + more):
+        slots *= 2
+    index = np.zeros(slots, np.uint32)
+    for node in heads:
+        while node >= 0:
+            index[_find(served, index, node, words)] = node
+            node = links[node, _NEXT]
+    return index, slots // (_SPARSENESS if slots < _SMALL_INDEX else 2) - states
+
+
+def _find(served: Ints, index: Positions, row: int, words: int) -> int:
     """The slot that holds the state equal to ``served[row]``, or the empty slot where it belongs."""
     key = 0
-    for w in range(served.shape[1]):
-        key = (key ^ served[row, w]) * _MIX
-        key ^= key >> 29
-    slot = (key * _MIX >> 32) & (len(index) - 1)
+    for w in range(words):
+        key ^= served[row, w]
+        key = (key ^ key >> 29) * _MIX
+    slot = np.uint32((key >> 32) & (len(index) - 1))
     while index[slot]:
         differs = 0
-        for w in range(served.shape[1]):
+        for w in range(words):
             differs |= served[index[slot], w] ^ served[row, w]
         if not differs:
             break
-        slot = (slot + 1) & (len(index) - 1)
-    return slot
+        slot = np.uint32((slot + 1) & (len(index) - 1))
+    return int(slot)
 
 
-def _dominated(served: Ints, facts: Floats, index: NDArray[np.int32], node: int, spare: int, requests: int) -> bool:
+def _dominated(served: Ints, facts: Floats, index: Positions, node: int, spare: int, requests: int) -> bool:
     """Whether a known state serves one request more, and no later."""
-    for v in range(requests):
-        served[spare, 0] = served[node, 0] | 1 << v
-        if served[spare, 0] != served[node, 0]:
-            rival = index[_find(served, index, spare)]
-            if rival and facts[rival, _TIME] <= facts[node, _TIME]:
-                return True
+    unserved = ~served[node, 0] & ~(-2 << requests - 1)
+    while unserved:
+        served[spare, 0] = served[node, 0] | (unserved & -unserved)
+        unserved &= unserved - 1
+        rival = index[_find(served, index, spare, 1)]
+        if rival and facts[rival, _TIME] <= facts[node, _TIME]:
+            return True
     return False
 
 
 def _cutoff(facts: Floats, links: NDArray[np.int32], first: int, width: int) -> float:
     """The lowest score among the ``width`` best states of a layer."""
-    size, node = 0, first
-    while node >= 0:
-        size, node = size + 1, links[node, _NEXT]
-    if size <= width:
-        return -1.0
     heap, node = np.full(width, -1.0), first
     while node >= 0:
         _replace_smallest(heap, facts[node, _SCORE])
@@ -203,14 +205,14 @@ def _cutoff(facts: Floats, links: NDArray[np.int32], first: int, width: int) -> 
 
 def _replace_smallest(heap: Floats, score: float) -> None:
     if score > heap[0]:
-        place = 0
-        while 2 * place + 1 < len(heap):
-            child = 2 * place + 1
-            if child + 1 < len(heap) and heap[child + 1] < heap[child]:
-                child += 1
+        place, child = np.uint32(0), np.uint32(1)
+        while child < len(heap):
+            if child + 1 < len(heap):
+                child = np.uint32(child + (heap[child + 1] < heap[child]))
             if heap[child] >= score:
                 break
-            heap[place], place = heap[child], child
+            heap[place] = heap[child]
+            place, child = child, np.uint32(2 * child + 1)
         heap[place] = score
 
 

@@ -46,16 +46,20 @@ class ScheduleSearch:
     def _arrays_of(self, requests: Sequence[Request]) -> RequestArrays:
         table = RequestTable(self._view, requests)
         airtime, level = np.unique(table.airtime[table.destination], return_inverse=True)
+        wanting, held = _bit_sets(np.arange(table.packets)[:, None] == table.packet), table.held()
         return RequestArrays(
             table.benefit / self._total,
             table.time_left,
-            table.packet,
-            level.astype(np.int64),
+            table.packet.astype(np.uint32),
+            table.destination.astype(np.uint32),
+            level.astype(np.uint32),
             airtime,
             float(self._view.gap),
-            _bit_sets(np.arange(table.packets)[:, None] == table.packet),
-            _bit_sets(table.held()[:, table.destination]),
+            wanting,
+            _bit_sets(held[:, table.destination]),
+            _bit_sets(held[table.packet].T),
             _bit_sets(table.destination[:, None] == table.destination),
+            (0,) if len(requests) <= WORD else wanting[0],
         )
 
     def width_for(self, work: int) -> int:
@@ -77,7 +81,7 @@ class ScheduleSearch:
         steps = [step_for(self._view, [self._requests[v] for v in np.flatnonzero(row)]) for row in members]
         return Found(steps or None, max(best, dropped) * self._total, bool(dropped <= best + EPSILON), int(spent))
 
-    def tighten(self, group_size: int) -> int:
+    def tighten(self, group_size: int, most_work: int) -> int:
         """Bound later passes by the solutions of groups of ``group_size`` requests. Returns the work done.
 
         Groups are whole destinations, the slowest together: they are the ones that compete for time.
@@ -94,14 +98,15 @@ class ScheduleSearch:
         size_of = np.array(sizes, np.int64)
         first, rows = len(self._requests) - size_of.cumsum(), 1 << size_of
         offset = rows.cumsum() - rows
-        self._ceilings = ceilings = Ceilings(
-            first, size_of, offset, np.empty(len(sizes)), np.empty((rows.sum(), _TICKS), np.uint16)
-        )
+        ceilings = Ceilings(first, size_of, offset, np.empty(len(sizes)), np.empty((rows.sum(), _TICKS), np.uint16))
         work = 0
         for g, size in enumerate(sizes):
             group = self._arrays_of(self._requests[first[g] : first[g] + size])
             ceilings.tick[g] = tick = _tick(group)
-            work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]])
+            work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]], most_work - work)
+            if work > most_work:
+                return work
+        self._ceilings = ceilings
         return work
 
 

@@ -111,7 +111,7 @@ def test_the_bounds_of_the_exact_search_never_cut_off_the_optimum(seed, group_si
     view = result.view_at(0)
     search = ScheduleSearch(view, view.pending)
     best = benefit_of(search.run(0, 10**6, 10**12, selective=False).steps)
-    assert search.tighten(group_size) > 0
+    assert search.tighten(group_size, 10**12) > 0
     found = search.run(best - 1e-6, 10**6, 10**12, selective=False)
     assert found.exhaustive
     assert benefit_of(found.steps) == pytest.approx(best)
