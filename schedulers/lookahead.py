@@ -1,8 +1,12 @@
 """Lookahead: a beam search over whole schedules."""
 
+import math
 from operator import attrgetter
+from typing import NamedTuple
 
+from schedulers.cliques import DEFAULT_BUDGET
 from schedulers.dsf import DSF
+from schedulers.kernel.moves import GRACE
 from schedulers.planning.forecast import Forecast, Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
 from schedulers.planning.search import WORD, ScheduleSearch
@@ -21,28 +25,53 @@ _CHEAP_HORIZON = 128
 _CHEAP_WORK = 1_000_000
 
 
-def best_greedy(view: View) -> list[Step]:
-    """The best of the schedules that RSNC, DSF and SIN-1 would make."""
-    return max((Forecast(view).follow(rule()) for rule in (RSNC, DSF, SIN1)), key=benefit_of)
+class Attempt(NamedTuple):
+    steps: list[Step]
+    unbeatable: bool
+    work: int = 0
 
 
-def look_ahead(view: View, effort: float, earlier_plans: int) -> list[Step]:
-    """A greedy schedule, or a better one for the most urgent requests if the beam finds it."""
+def one_frame_fits(view: View) -> bool:
+    """Whether it is too late for every request once any frame has been sent."""
+    airtimes = [view.airtime(view.max_rate[request.destination]) for request in view.pending]
+    first = min(airtimes) + view.gap
+    return all(first + own > view.time_left(request) for request, own in zip(view.pending, airtimes, strict=True))
+
+
+def best_greedy(view: View, budget: float = math.inf, *, rsnc_only: bool = False) -> Attempt:
+    """The best of the schedules that RSNC, DSF and SIN-1 would make, with at most ``budget`` for a decision."""
+    budget = _clique_budget(budget)
+    steps = Forecast(view).follow(RSNC(budget))
+    # Where only one frame fits, RSNC sends the heaviest clique, and there is nothing better to do.
+    heaviest = len(steps) == 1 and steps[0].transmission.exact and one_frame_fits(view)
+    if not rsnc_only:
+        steps = max(steps, *(Forecast(view).follow(rule) for rule in (DSF(budget=budget), SIN1())), key=benefit_of)
+    return Attempt(steps, heaviest or sum(len(step.requests) for step in steps) == len(view.pending))
+
+
+def look_ahead(view: View, effort: float, earlier_plans: int, budget: float = math.inf) -> Attempt:
+    """A greedy schedule, or a better one for the most urgent requests if the beam finds it within ``budget``."""
     thorough = earlier_plans < _THOROUGH_PLANS
     if not thorough and len(view.pending) > _CHEAP_HORIZON:
-        transmission = RSNC().choose(view)
-        return [Step(transmission, Forecast(view).send(transmission))]
-    steps = Forecast(view).follow(RSNC()) if earlier_plans else best_greedy(view)
-    if sum(len(step.requests) for step in steps) == len(view.pending):
-        return steps
+        transmission = RSNC(_clique_budget(budget)).choose(view)
+        return Attempt([Step(transmission, Forecast(view).send(transmission))], False)
+    greedy = best_greedy(view, budget, rsnc_only=earlier_plans > 0)
+    if greedy.unbeatable:
+        return greedy
     urgent = sorted(view.pending, key=attrgetter("deadline"))[:HORIZON]
     search = ScheduleSearch(view, urgent)
     work = _WORK // (earlier_plans + 1) if thorough else _CHEAP_WORK
     width = search.width_for(int(work * min(effort, 1e6)))
-    limit = int(_OVERRUN * work * min(max(effort, 1), 1e6))
-    found = search.run(benefit_of(steps), width, limit, selective=len(urgent) > WORD).steps
+    limit = int(min(_OVERRUN * work * min(max(effort, 1), 1e6), budget))
+    found = search.run(benefit_of(greedy.steps), width, limit, selective=len(urgent) > WORD)
     # Under lasting traffic, time is worth something too: it belongs to the requests that are yet to come.
-    return found if found and (thorough or _pace(view, found) >= _pace(view, steps)) else steps
+    if found.steps and (thorough or _pace(view, found.steps) >= _pace(view, greedy.steps)):
+        return Attempt(found.steps, False, found.work)
+    return Attempt(greedy.steps, False, found.work)
+
+
+def _clique_budget(budget: float) -> int:
+    return int(min(max(budget, GRACE), DEFAULT_BUDGET))
 
 
 def _pace(view: View, steps: list[Step]) -> float:
@@ -61,4 +90,4 @@ class Lookahead(Planner):
         self.effort = quantity("effort", effort, NUMBER)
 
     def plan(self, view: View) -> Plan:
-        return Plan(look_ahead(view, self.effort, self._plans))
+        return Plan(look_ahead(view, self.effort, self._plans).steps)

@@ -1,6 +1,6 @@
 """The true optimum over XOR schedules, with side information that grows."""
 
-from schedulers.lookahead import HORIZON, best_greedy, look_ahead
+from schedulers.lookahead import HORIZON, best_greedy, look_ahead, one_frame_fits
 from schedulers.planning.forecast import Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
 from schedulers.planning.search import WORD, ScheduleSearch
@@ -11,6 +11,7 @@ from simcore.options import whole_number
 _ROUNDS = ((50, 0), (3_000, 0), (10_000, 16), (100_000, 20), (200_000, 22), (10**9, 0))
 _WORK_PER_TABLE_ROW = 1_400
 _MOST_WHEN_REPLANNING = 24
+_WORK_FOR_ONE_FRAME = 500_000_000
 
 
 class Optimal(Planner):
@@ -26,14 +27,16 @@ class Optimal(Planner):
         requests, replanning = len(view.pending), self._is_replanning(view)
         bound = sum(request.benefit for request in view.pending)
         steps: list[Step] = []
-        proven = False
+        proven, spent = False, 0
         starts_from_lookahead = requests > WORD or replanning
         if starts_from_lookahead:
-            steps = look_ahead(view, min(1.0, self.budget / 1e9), self._plans)
-            proven = benefit_of(steps) >= bound * (1 - 1e-12)
+            steps, proven, spent = look_ahead(view, min(1.0, self.budget / 1e9), self._plans, self.budget)
+            proven |= benefit_of(steps) >= bound * (1 - 1e-12)
         if not proven and requests <= (_MOST_WHEN_REPLANNING if replanning else HORIZON):
             search = ScheduleSearch(view, view.pending)
-            work = self.budget // 5000 if replanning else self.budget
+            work = self.budget // 5000 if replanning else self.budget - spent
+            if one_frame_fits(view):  # The clique search of the greedy rules proves this far sooner.
+                work = min(work, _WORK_FOR_ONE_FRAME)
             for width, group_size in _ROUNDS:
                 if group_size and work > _WORK_PER_TABLE_ROW << group_size:
                     work -= search.tighten(group_size, work)
@@ -43,5 +46,6 @@ class Optimal(Planner):
                 if proven or work <= 0:
                     break
         if not steps or not (proven or starts_from_lookahead):
-            steps = max(best_greedy(view), steps, key=benefit_of)
+            greedy = best_greedy(view, self.budget)
+            steps, proven = max(greedy.steps, steps, key=benefit_of), proven or greedy.unbeatable
         return Plan(steps, proven, bound)
