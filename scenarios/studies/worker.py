@@ -1,5 +1,6 @@
 """What a worker does: runs, each ending in figures or in an error."""
 
+import gc
 import os
 import signal
 import threading
@@ -69,6 +70,9 @@ def prepare(parent: int, plugin_folders: list[str]) -> None:
             time.sleep(0.5)
         os._exit(1)
 
+    # The garbage collector need not go through the libraries again and again, nor stop a small run.
+    gc.freeze()
+    gc.set_threshold(10_000)
     NEIGHBOURS.add(plugin_folders)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
