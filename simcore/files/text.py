@@ -30,8 +30,8 @@ _BINARY = (
         "export the fields that you need as CSV, as with tshark -T fields -E header=y -e ...",
     ),
     (
-        rb"\0...ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |FLV\x01|\0\0\0\x01[\x09\x27\x40\x46\x67]"
-        rb"|(G[\0-\x5f].{186}){3}.*\xff{8}",
+        rb"\0...ftyp|\x1a\x45\xdf\xa3|RIFF....AVI |FLV\x01|\0\0\0\x01[\x06\x09\x27\x40\x46\x67]"
+        rb"|G.[\0\x11].{185}G",
         "a film",
         "list its frames with ffprobe -select_streams v:0 -show_entries frame=pts_time,pkt_size,pict_type -of csv",
     ),
@@ -114,8 +114,12 @@ def decode(content: bytes, path: Path, *, whole: bool = True) -> str:
         text = _decode_legacy(content, path, error)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text or text.startswith("PK\x03\x04"):
-        raise InputError(f"{path}: not a text file; export spreadsheets as CSV and unpack archives first")
+        raise _not_text(path)
     return text
+
+
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path}: not a text file; export spreadsheets as CSV and unpack archives first")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -127,7 +131,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 def _decode_legacy(content: bytes, path: Path, error: UnicodeDecodeError) -> str:
     if b"\0" in content:
-        return "\0"
+        raise _not_text(path)
     sound = content.decode("utf-8", "ignore")
     if len(sound.encode()) - len(sound) >= len(content) - len(sound.encode()):  # More good letters than bad bytes.
         line = content.count(b"\n", 0, error.start) + 1
