@@ -70,7 +70,7 @@ NUMBER = Dimension("a number", "1.5")
 SIGNED = Dimension("a number", "-1.5", signed=True)
 SIZE = Dimension("a size", "12000 (bits), '10 kb' or '1500 B'", dict(_SIZES))
 RATE = Dimension("a rate", "5000 (bit/s), '5 kb/s' or '54 Mbps'", {**_RATES, "mbps": 10**6, "mbit/s": 10**6})
-_SECONDS: dict[str, int | Decimal] = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "min": 60, "h": 3600}
+_SECONDS: dict[str, int | Decimal] = {"s": 1, "sec": 1, "second": 1, "seconds": 1, "min": 60, "h": 3600, "days": 86400}
 _FRACTIONS = {"ms": Decimal("1e-3"), "us": Decimal("1e-6"), "μs": Decimal("1e-6"), "ns": Decimal("1e-9")}
 TIME = Dimension("a time", "4 (seconds) or '20 ms'", _SECONDS | _FRACTIONS)
 DISTANCE = Dimension("a distance", "30 (metres) or '1.5 km'", {"cm": Decimal("0.01"), "m": 1, "km": 1000})

@@ -21,9 +21,8 @@ def name_columns(sheet: Sheet, *, snr: bool, as_values: bool, has_unit: bool) ->
     """``as_values`` says that a single column holds measurements, and ``has_unit`` hints at it."""
     sheet.rows = [Row(row.line, _with_units(row.cells)) for row in sheet.rows]
     first, value = sheet.rows[0], "snr" if snr else "rate"
-    numbers = sum(
-        cell[0].isdigit() or is_number(cell) or is_missing(cell) or cell[1:2].isdigit() for cell in first.cells
-    )
+    numbers = sum(is_number(cell) or is_date(cell) or is_number(cell.partition(" ")[0]) for cell in first.cells)
+    numbers += bool(first.cell(1)) and is_missing(first.cell(1))
     titles = sheet.headings
     named = any(h.unit_as(SNR_NAMES if snr else (*RATE_NAMES, ""), DECIBELS, RATE) is not None for h in titles)
     if numbers == 1 and named:
@@ -91,7 +90,7 @@ def mahimahi(sheet: Sheet, seconds: float, *, repeat: bool) -> Series:
         if stamp < before or not stamp.is_integer():
             rule = "a Mahimahi trace holds one time in whole milliseconds a line, in order"
             raise sheet.error(row, f"{quote(row.cells[0])} does not fit: {rule}")
-    if stamps[0] > 1000 and stamps[0] > stamps[-1] - stamps[0]:
+    if stamps[0] > max(stamps[-1] - stamps[0], 1) and (len(stamps) > 1 or stamps[0] > 1000):
         sheet.notes.doubt(
             f"read as a Mahimahi trace, in which nothing passes for the first {stamps[0]:.0f} ms; "
             "if it holds rates, set interval and unit"

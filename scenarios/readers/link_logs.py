@@ -43,8 +43,14 @@ def parse_link_log(text: str, notes: Notes, options: LogOptions) -> Series:
     keys = [Heading.of(name).name for name in (options.time_column, options.column) if name]
 
     def is_header(headings: list[Heading]) -> bool:
-        names = keys[:1] if options.time_column else (*TIME_NAMES, *_LATER_TIME_NAMES, *_INTERVAL_NAMES, *keys)
-        return any(heading.unit_as(names, TIME) is not None for heading in headings)
+        def has(*names: str) -> bool:
+            return any(heading.unit_as(names, TIME, RATE, SIZE, DECIBELS) is not None for heading in headings)
+
+        if options.time_column:
+            return has(keys[0])
+        # These words are common in titles, so they need a column of values beside them.
+        values = (*RATE_NAMES, *SNR_NAMES, "rx", "bytes", "kbps", "mbps", *keys)
+        return has(*TIME_NAMES) or (has(*_LATER_TIME_NAMES, *_INTERVAL_NAMES) and has(*values))
 
     def name(sheet: Sheet) -> None:
         if not (sheet.headings and keys):
@@ -103,7 +109,11 @@ def _value_column(sheet: Sheet, options: LogOptions) -> Column:
     if options.column:
         column = sheet.require(options.column, *((DECIBELS,) if options.snr else (RATE, SIZE)))
     else:
-        searches = [(SNR_NAMES, DECIBELS)] if options.snr else [((*RATE_NAMES, ""), RATE), (("size", "", "rx"), SIZE)]
+        searches = (
+            [(SNR_NAMES[:2], DECIBELS), (SNR_NAMES, DECIBELS)]
+            if options.snr
+            else [((*RATE_NAMES, ""), RATE), (("size", "", "rx"), SIZE)]
+        )
         for names, dimension in searches:
             units = (heading.unit_as(names, dimension) for heading in sheet.headings)
             if found := [Column(position, unit) for position, unit in enumerate(units) if unit is not None]:
@@ -114,6 +124,8 @@ def _value_column(sheet: Sheet, options: LogOptions) -> Column:
         column = found[0]
     heading = sheet.headings[column.position]
     unit = column.unit or next((unit for name, unit in _IMPLIED_UNITS.items() if heading.matches(name)), "")
+    if unit in SIZE.units and heading.matches(*RATE_NAMES) and not options.unit:
+        raise sheet.notes.error(f'{heading.spelling}: {unit!r} is no unit of a rate; set unit, such as "{unit}/s"')
     unit = unit or "linear" * heading.name.endswith("linear")
     return Column(column.position, unit.lower() if unit.lower() in ("bits", "bytes") else unit)
 
@@ -155,8 +167,13 @@ def _check_one_link(sheet: Sheet, times: list[float], value: int, options: LogOp
     for column in identifying_columns(sheet):
         cells = sheet.cells(column)
         turns = sum(a != b for a, b in pairwise(cells))
-        if backwards or differs_within_instants(column) or turns > max(len(set(cells)), len(cells) / 10):
+        if column == value or len(set(cells)) > len(cells) * 2 / 3:
+            continue
+        if backwards or (differs_within_instants(column) and differs_within_instants(value)):
             raise sheet.notes.error(ask_to_pick(sheet, column))
+        if turns > max(len(set(cells)), len(cells) / 10):
+            sheet.notes.doubt(f"all its rows are read as one link, but it {ask_to_pick(sheet, column)}")
+            return
     if backwards:
         raise sheet.error(
             backwards, "time runs backwards; sort the rows by time, or if it joins several logs, split it"
@@ -182,7 +199,9 @@ def _decibels(sheet: Sheet, rows: list[int], column: int, unit: str) -> list[flo
     values = [sheet.number(sheet.rows[row], column, NUMBER if linear else DECIBELS, given) for row in rows]
     # ns-3's LTE module writes ratios and watts, where other tools write dB and dBm.
     power = sheet.column("rsrp")
-    in_watts = power is not None and all(re.fullmatch(r"0(\.\d+)?|[\d.]+[eE]-\d+", cell) for cell in sheet.cells(power))
+    in_watts = power is not None and any(
+        re.fullmatch(r"0[.,]0\d*[1-9]|[\d.,]+[eE]-\d+", cell) for cell in sheet.cells(power)
+    )
     if not unit and in_watts and min(values) >= 0:
         linear = True
         notes.doubt(f'{name} is read as a ratio, as ns-3\'s LTE statistics give it; set unit = "linear" to confirm')
@@ -195,6 +214,8 @@ def _decibels(sheet: Sheet, rows: list[int], column: int, unit: str) -> list[flo
         )
     if max(values) > _MOST_DB:
         notes.doubt(f"{name} is read in dB, but reaches {max(values):g}; it may be a ratio, or mark missing values")
+    elif not unit and sheet.has("imsi") and min(values) >= 0:
+        notes.doubt(f'{name} is read in dB, though ns-3\'s LTE statistics give a ratio; set unit = "dB" or "linear"')
     elif max(values) < -30:
         notes.doubt(f"{name} is read as an SNR, but stays under -30 dB like a power in dBm; subtract the noise first")
     return values

@@ -62,8 +62,10 @@ def _is_header(headings: list[Heading]) -> bool:
 
 
 def _name_columns(sheet: Sheet) -> None:
-    if sheet.headings and (_is_header(sheet.headings) or sheet.headings[0].unit_as(TIME_NAMES, TIME) is not None):
+    if _is_header(sheet.headings):
         return
+    if sheet.headings and sheet.headings[0].unit_as(TIME_NAMES, TIME) is not None:
+        sheet.notes.doubt(f"{sheet.name(0)} is read as sequence numbers; {ask_for_columns(sheet, _ADVICE)}")
     name_as(sheet, "a sequence number at the start of each line", ["seq", *(h.spelling for h in sheet.headings[1:])])
 
 
@@ -109,11 +111,21 @@ def _sequence_numbers(sheet: Sheet, column: int, options: LossOptions) -> list[i
         sheet.notes.doubt(f"column 1 is read as sequence numbers, but looks like Unix time; {advice}")
     elif sheet.guessed and len(numbers) > 2 and len(distinct) == distinct[-1] - distinct[0] + 1:
         for other in range(1, len(sheet.rows[0].cells)):
-            if set(sheet.cells(other)) == {"0", "1"}:
+            if rival := _rival(sheet.cells(other)):
                 sheet.notes.doubt(
-                    f"no number is absent, so nothing is lost, but column {other + 1} holds flags; {advice}"
+                    f"column 1 skips no number, so nothing is lost, but column {other + 1} {rival}; {advice}"
                 )
     return numbers
+
+
+def _rival(cells: list[str]) -> str:
+    """Why a column might be the one that tells of losses; empty if it is not."""
+    if set(cells) == {"0", "1"}:
+        return "holds flags"
+    if not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+        return ""
+    steps = [int(b) - int(a) for a, b in pairwise(cells)]
+    return "counts up with gaps" if min(steps) == 1 < max(steps) else ""
 
 
 def _ping(text: str, notes: Notes, options: LossOptions) -> tuple[list[int], list[int]]:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -74,14 +75,19 @@ def _name_columns(sheet: Sheet, dimensions: int | None) -> None:
     fits = [names for names in _ROWS.get(width, ()) if is_table and _could_be(sheet, names)]
     if not is_table or (one_start and (dimensions or not fits)) or width > 12:
         name_as(sheet, _BONNMOTION, [])
-    elif one_start or (width in (6, 8, 9, 12) and not sheet.headings):
+    elif (one_start and plain_value(first.cells[0]) == "0") or (
+        not fits and width in (3, 4, 6, 8, 9, 12) and not sheet.headings and all(map(is_number, sheet.cells(0)))
+    ):
         name_as(sheet, _BONNMOTION, [])
         if not dimensions:
             sheet.notes.doubt(
                 "read as BonnMotion's format, with a node on each line; set dimensions to confirm that, "
                 f"or if each line is one position, {ask_for_columns(sheet, _ADVICE)}"
             )
-    elif fits := [names for names in fits if "node" in names] or fits:
+    elif fits:
+        # Nodes are likelier than none, and numbers without a point are likelier nodes than numbers with one.
+        fits = [names for names in fits if "node" in names] or fits
+        fits = [n for n in fits if "node" in n and "." not in "".join(sheet.cells(n.index("node")))] or fits
         if len(fits) > 1:
             raise sheet.notes.error(f"the order of its columns is open; set {' or '.join(map(as_option, fits))}")
         name_as(sheet, "rows of positions", fits[0])
@@ -94,7 +100,9 @@ def _could_be(sheet: Sheet, names: tuple[str, ...]) -> bool:
     """Whether nodes would have whole numbers or words for names, and times that go forward."""
     time = names.index("time")
     nodes = sheet.cells(names.index("node")) if "node" in names else [""] * len(sheet.rows)
-    if not all(map(is_number, sheet.cells(time))) or any(is_number(node) and not node.isdecimal() for node in nodes):
+    if not all(map(is_number, sheet.cells(time))) or any(
+        is_number(n) and not plain_value(n).isdecimal() for n in nodes
+    ):
         return False
     moments = defaultdict(list)
     for node, moment in zip(nodes, sheet.numbers(time), strict=True):
@@ -128,8 +136,11 @@ def _node_rows(sheet: Sheet, options: MobilityOptions) -> dict[str, Track]:
     waypoints = defaultdict(list)
     for row, time in zip(sheet.rows, times, strict=True):
         name = "0" if node is None else row.cell(node)
-        if name:
-            waypoints[plain_value(name) if "." not in name or not snapshots else name].append((time, point(row)))
+        if name.casefold() in ("total", "sum", "mean", "average"):
+            notes.doubt(f"line {row.line}: left out, since it is the {name} and no node; delete it")
+        elif name:
+            key = name if snapshots else plain_value(name)  # To SUMO, 1.0 is the first vehicle of flow 1.
+            waypoints[unicodedata.normalize("NFC", key)].append((time, point(row)))
         elif not snapshots:
             raise sheet.error(row, "names no node")
     if not waypoints:
@@ -138,6 +149,8 @@ def _node_rows(sheet: Sheet, options: MobilityOptions) -> dict[str, Track]:
     tracks = {name: Track(*zip(*sorted(waypoints[name], key=lambda it: it[0]), strict=True)) for name in names}
     notes.facts["positions"] = f"{', '.join(sheet.name(a.position) for a in axes)}, in {options.unit or x.unit or 'm'}"
     _check_tracks(sheet, tracks, has_unit=bool(options.unit or x.unit))
+    if node is None and (label := _likely_nodes(sheet, times)) is not None:
+        notes.doubt(f'all its rows are read as one node; if {label} tells several apart, name it "node" with columns')
     if snapshots or _shows_presence(times, tracks):
         first, last = min(times), max(times)
         for name, track in tracks.items():
@@ -158,6 +171,17 @@ def _check_tracks(sheet: Sheet, tracks: dict[str, Track], *, has_unit: bool) -> 
         sheet.notes.doubt(
             f'x and y are read as metres, but look like degrees; {_PROJECT}, or set unit = "m" to confirm'
         )
+
+
+def _likely_nodes(sheet: Sheet, times: list[float]) -> str | None:
+    """A column under another name that may hold nodes: its few values take turns, or time starts again with each."""
+    for column, heading in enumerate(sheet.headings):
+        cells = sheet.cells(column)
+        kinds, turns = len(set(cells)), sum(a != b for a, b in pairwise(cells))
+        is_axis = any(heading.unit_as(names, COORDINATE) is not None for names in _AXES)
+        if not is_axis and 1 < kinds <= len(cells) / 2 and (times != sorted(times) or turns > len(cells) * 0.7):
+            return sheet.name(column)
+    return None if times == sorted(set(times)) else "a column"
 
 
 def _shows_presence(times: list[float], tracks: dict[str, Track]) -> bool:

@@ -16,6 +16,7 @@ from simcore.units import SIGNED, Dimension, ambiguous_number, decimal_mark
 _TITLE_LINES = 50
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?")
 _PLAIN = re.compile(r"\d{1,15}(\.\d{1,12})?", re.ASCII)
+_SPREADSHEET_ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]")
 
 
@@ -57,13 +58,16 @@ class Heading(NamedTuple):
                 continue
             # A single letter is a unit only where it stands apart: "times" is no time in s.
             apart = bool(re.search(rf"[\s_-]{unit}$", self.spelling))
-            if (stem in stems and (apart or len(unit) > 1)) or (any_name and (apart or len(unit) > 3)):
+            if (stem in stems and (apart or len(unit) > 1)) or (
+                any_name and len(unit) > (0 if apart else 3) and unit not in ("b", "B")
+            ):
                 return self.unit or unit
         return self.unit if any_name else None
 
 
 def is_number(cell: str) -> bool:
-    return len(cell) < 200 and _NUMBER.fullmatch(cell) is not None
+    plain = cell if cell.isascii() else unicodedata.normalize("NFKC", cell[:200])
+    return len(cell) < 200 and _NUMBER.fullmatch(plain) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -114,6 +118,7 @@ class Sheet:
         """The one column that has one of these names, perhaps followed by a unit as in ``time_ms``."""
         units = (heading.unit_as(names, *dimensions) for heading in self.headings)
         found = [Column(position, unit) for position, unit in enumerate(units) if unit is not None]
+        found = [column for column in found if self.headings[column.position].matches(*names)] or found
         if len(found) > 1:
             first, second = found[0].position + 1, found[1].position + 1
             raise self.notes.error(f"columns {first} and {second} could both be {names[0]}; set columns to rename them")
@@ -151,7 +156,8 @@ class Sheet:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//"))
+    start = line.lstrip(' \t"')
+    return start.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(start)
 
 
 def named_sheet(
@@ -173,7 +179,7 @@ def named_sheet(
             if delimiter.startswith(" ") or not any(delimiter in row for row in body):
                 delimiter = _sniff(body)
             rows = _rows("\n".join(body), delimiter, number, notes)
-            if is_comment(line) and rows and len(_filled(rows[0].cells)) < 2:
+            if is_comment(line) and rows and not 2 <= len(_filled(rows[0].cells)) <= len(headings):
                 continue  # It is a remark that happens to hold the right words.
             if delimiter == " " and is_comment(line) and rows and len(rows[0].cells) < len(headings) - 1:
                 continue
@@ -201,7 +207,7 @@ def plain_sheet(text: str, notes: Notes, is_data: Callable[[list[str]], bool]) -
         begins = f"; it starts with {quote(text.strip().partition(chr(10))[0])}" if text.strip() else ""
         raise notes.error(f"found no rows of numbers{begins}")
     for row in rows[:start]:
-        if any(map(is_number, row.cells)):
+        if any(is_number(cell) or _is_lost_number(cell) for cell in row.cells):
             notes.doubt(f"line {row.line}: skipped as a title, since it starts with {quote(_filled(row.cells)[0])}")
     above = [lines[rows[start - 1].line - 1].strip()] if start else []
     if start and len(_filled(rows[start].cells)) > 1:
@@ -215,6 +221,10 @@ def plain_sheet(text: str, notes: Notes, is_data: Callable[[list[str]], bool]) -
 def without_padding(rows: list[Row]) -> list[Row]:
     """Drop the empty cells that doubled tabs and ragged spreadsheet rows leave."""
     return [Row(row.line, _filled(row.cells)) for row in rows]
+
+
+def _is_lost_number(cell: str) -> bool:
+    return cell.lower() in ("n/a", "nan", "inf") or _SPREADSHEET_ERROR.match(cell) is not None
 
 
 def _filled(cells: list[str]) -> list[str]:

@@ -16,7 +16,7 @@ SECTIONS = ("frame", "packet")
 
 _IDENTIFIERS = re.compile(
     r"imsi|rnti|node|ue|user|client|receiver|rx|station|sta|mac|ip|address|src|dst|destination|host|device|flow|link"
-    r"|interface|iface|run|(?!.*cell|.*cid|valid).*id"
+    r"|interface|iface|run|direction|(?!.*cell)(.*_|node|ue|user|unit|flow|device|client|rx|sta)?id"
 )
 
 
@@ -126,7 +126,7 @@ def ask_to_pick(sheet: Sheet, column: int) -> str:
 
 def identifying_columns(sheet: Sheet) -> list[int]:
     """The columns whose names say that they tell receivers apart, and that hold several; the finest first."""
-    named = (i for i, heading in enumerate(sheet.headings) if _IDENTIFIERS.fullmatch(heading.name.replace("_", "")))
+    named = (i for i, heading in enumerate(sheet.headings) if _IDENTIFIERS.fullmatch(heading.name))
     kinds = {column: len(set(sheet.cells(column))) for column in named}
     return sorted((column for column in kinds if 1 < kinds[column] < len(sheet.rows)), key=lambda c: -kinds[c])
 
@@ -135,9 +135,13 @@ def _starts_with_value(cells: list[str]) -> bool:
     first = cells[0]
     return (
         is_number(first)
-        or first in (*SECTIONS, "video", "audio", "N/A")
+        or (first in (*SECTIONS, "video", "audio", "N/A") and any(map(is_number, cells)))
         or bool(re.fullmatch(r"\d[-\d:./_T ]+\d(Z|[-+][\d:]+)?|[K_][D_][C_]?", first))
-        or (len(cells) > 1 and all(map(is_number, cells[1:])) and (first in "IPB" or len(cells) > 3))
+        or (
+            len(cells) > 1
+            and all(map(is_number, cells[1:]))
+            and (first in ("I", "P", "B") or (len(cells) > 3 and first[0].isalpha()))
+        )
     )
 
 

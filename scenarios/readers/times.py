@@ -60,7 +60,7 @@ def read_times(sheet: Sheet, column: Column, options: TimeOptions, *, longest_st
             )
             raise sheet.error(sheet.rows[0], f"the times are too large to be {stated or 'seconds'}; {advice}")
         if first > _UNIX_TIME:
-            times, how = [time - first for time in times], f"Unix time {how}, counted from the first"
+            times, how = [time - first for time in times], f"{how}, counted from the first"
         if not stated and not 1e9 < first < 3e9 and step >= longest_step * (1 if step.is_integer() else 10):
             notes.doubt(
                 f"{name} is read as seconds, which puts the rows {format_time(step)} apart; "
@@ -68,7 +68,11 @@ def read_times(sheet: Sheet, column: Column, options: TimeOptions, *, longest_st
             )
     notes.facts["times"] = f"{name}, {how}"
     first = min(times)
-    if options.origin is None and first > max(600, max(times) - first):
+    if not options.time_unit and not column.unit and 30_000 < first < 80_000 and 0 < typical_step(times) < 0.001:
+        notes.doubt(
+            f'{name} is read as seconds, but looks like dates from a spreadsheet; set time_unit = "days" or "s"'
+        )
+    elif options.origin is None and first > max(600, max(times) - first):
         notes.doubt(
             f"nothing changes before {format_time(first)}; set origin = {first} to start there, or 0 to confirm"
         )
@@ -78,8 +82,11 @@ def read_times(sheet: Sheet, column: Column, options: TimeOptions, *, longest_st
 def _dated_times(sheet: Sheet, column: int) -> list[float]:
     """Seconds since the earliest row. Whether the day or the month comes first matters only if they differ."""
 
+    days = sheet.column("date")
+
     def read(row: Row, day_first: bool) -> float:
-        match = _DATE.fullmatch(row.cell(column)) or _PACKED.fullmatch(row.cell(column))
+        match = None if days is None else _DATE.fullmatch(f"{row.cell(days)} {row.cell(column)}")
+        match = match or _DATE.fullmatch(row.cell(column)) or _PACKED.fullmatch(row.cell(column))
         try:
             if match is None:
                 raise ValueError

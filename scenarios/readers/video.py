@@ -31,6 +31,7 @@ _ORDER_NAMES = ("pts", "pkt_pts", "best_effort_timestamp", "poc", "display_order
 """They give the order of display, but no times."""
 _TYPE_NAMES = ("type", "pict_type", "picture_type", "frame_type", "slice", "slice_type")
 _FFPROBE_NAMES = ("pkt_size", "flags", "dts_time", "duration_time", "codec_type", "stream_index", "pos")
+_NUMBER_NAMES = ("frame", "index", "number", "no", "id", "frame_number", "frame_no", "frame_index", "frame_id")
 _X264_BITS = ("tex", "mv", "misc")
 _AGAIN = f"make the trace with {FFPROBE_COMMAND}"
 
@@ -127,9 +128,8 @@ def _keep_pictures(sheet: Sheet) -> None:
     elif (kind := sheet.column("pict_type")) is not None:
         sheet.rows = [row for row in rows if re.fullmatch(r"[^\W\d]+|\?", row.cell(kind))]
         if len(rows) - len(sheet.rows) == 1:
-            notes.doubt(
-                f"{sheet.row_name} {next(r.line for r in rows if r not in sheet.rows)}: has no type, so is left out"
-            )
+            line = sum(row.line for row in rows) - sum(row.line for row in sheet.rows)
+            notes.doubt(f"{sheet.row_name} {line}: has no type, so it is left out as sound; mend or delete it")
     if len(sheet.rows) < len(rows):
         notes.facts["left out"] = f"{count(len(rows) - len(sheet.rows), 'row')} of sound or other streams"
     if not sheet.rows:
@@ -246,11 +246,26 @@ def _check_order(sheet: Sheet, clock: Column | None, times: list[float], frames:
     elif _is_from_ffprobe(sheet):
         if len(set(times)) < 0.75 * len(times):
             sheet.notes.doubt(f"many frames share their times, as if from several streams; {_AGAIN}")
+    elif clock is None and (numbered := _shuffled_numbers(sheet)):
+        sheet.notes.doubt(
+            f"the rows are read in display order, though the column {numbered} has another; "
+            'if that is the order of display, name it "display_order" with columns'
+        )
     elif times == sorted(times) and re.fullmatch("IP.*B", "".join(frame.type for frame in frames)):
         sheet.notes.doubt(
             "the rows are read in display order, but start with I P and end with B, as in the order of decoding; "
             'if so, add a column "display_order"'
         )
+
+
+def _shuffled_numbers(sheet: Sheet) -> str:
+    """The name of a column that numbers the frames, but not in the order of the rows; empty if there is none."""
+    for column, heading in enumerate(sheet.headings):
+        if heading.matches(*_NUMBER_NAMES) and all(cell.isdecimal() and len(cell) < 20 for cell in sheet.cells(column)):
+            numbers = list(map(int, sheet.cells(column)))
+            if numbers != sorted(numbers):
+                return heading.spelling
+    return ""
 
 
 def _check_pace(sheet: Sheet, clock: Column, times: list[float], unit: str, *, stated: bool) -> None:

@@ -1,6 +1,7 @@
 """Names for the columns of a video trace that has no header."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from scenarios.readers.sheet import Row, Sheet, is_missing, is_number
@@ -33,7 +34,7 @@ def name_columns(sheet: Sheet, layout: str | None) -> None:
         return
     section = strip_sections(sheet)
     shapes = [_shape(row) for row in sheet.rows]
-    shape = next((shape for shape in shapes if "T" in shape or "F" in shape), shapes[0])
+    shape = Counter([shape for shape in shapes if "T" in shape or "F" in shape] or shapes[:1]).most_common(1)[0][0]
     if usual_width(sheet) == 1 and shape in "TF" and "n" in shapes:
         raise sheet.notes.error("has one value a line, without keys; if it is from ffprobe, run that with -of csv")
     if layout in _FIXED:
@@ -52,7 +53,7 @@ def name_columns(sheet: Sheet, layout: str | None) -> None:
                 return
     fields = shape.rstrip("x")
     stamped = any(re.fullmatch(r"-?\d+\.\d{6}|N/A|video|audio", cell) for cell in sheet.rows[0].cells)
-    if not (section or stamped or re.fullmatch("nn?T|n+F|nn", fields)):
+    if not (section or stamped or layout or re.fullmatch("nn?T|n+F|nn", fields)):
         raise sheet.error(sheet.rows[0], f"not a layout that is recognised; {_ask(sheet)}")
     marked = bool(section or layout or re.search("[TF]", shape))
     if not marked and (len(fields) > 2 or shape[0] == "x"):
@@ -107,11 +108,15 @@ def _misfit(sheet: Sheet, layout: str, *, strict: bool = False) -> str:
         return f"column {column + 1} holds no sizes"
     if strict and not all(number.is_integer() for number in sizes + _values(sheet, rows, 0)):
         return "its numbers are not whole"
-    if (
-        not sizes
-        or not any(sizes)
-        or (_climbs(sizes) and (sizes[0] <= 1 or (len(sizes) > 11 and layout == "sizes" and usual_width(sheet) > 1)))
-    ):
+    clock = next((position for position, name in enumerate(names) if name.startswith("time")), None)
+    if strict and clock is not None and all(is_number(row.cell(clock)) for row in rows):
+        times = _values(sheet, rows, clock)
+        if times[0] > sorted(times)[len(times) // 4]:
+            return f"column {clock + 1} holds no times"
+    if not any(sizes):
+        return f"column {column + 1} holds no sizes"
+    like_a_clock = sizes[0] <= 1 or not all(map(float.is_integer, sizes)) or (len(sizes) > 11 and layout == "sizes")
+    if usual_width(sheet) > 1 and _climbs(sizes) and like_a_clock:
         return f"column {column + 1} climbs like a time or an offset, not like sizes"
     if (
         layout == "sizes"
@@ -149,7 +154,8 @@ def _name_ffprobe(sheet: Sheet, shapes: list[str], shape: str, section: str, *, 
     names = ["media_type" if rows[0].cells[0] in MEDIA else ""] + [""] * (width - 1)
     if marker is not None:
         names[marker] = "flags" if packets else "pict_type"
-    numeric = [c for c in range(width) if not names[c] and _shape(rows[0])[c] == "n"]
+    usual = Counter(_shape(row)[:width] for row in rows).most_common(1)[0][0]
+    numeric = [column for column in range(width) if not names[column] and usual[column] == "n"]
     while len(numeric) > 1 and _is_label(values := _values(sheet, rows, numeric[0])) and "key_frame" not in names:
         is_key = not packets and set(values) <= {0, 1} and values[0] == 1 and (len(set(values)) > 1 or numeric[0] > 1)
         if not is_key and "stream_index" in names:

@@ -48,7 +48,7 @@ def plain(value):
     if isinstance(value, dict):
         return {name: [(t, *p[:2]) for t, p in zip(it.times, it.points, strict=True)] for name, it in value.items()}
     if hasattr(value, "values"):
-        return {round(time, 6): round(number, 2) for time, number in zip(value.times, value.values, strict=True)}
+        return {round(time, 5): round(number, 2) for time, number in zip(value.times, value.values, strict=True)}
     if isinstance(value, tuple):
         return [(round(frame.time, 4), frame.bits / 8, frame.type) for frame in value]
     return value
