@@ -58,6 +58,8 @@ def record_sheet(text: str, notes: Notes, is_header: Callable[[list[Heading]], b
 
 def _sheet(notes: Notes, layout: str, records: Iterable[Record], row_name: str = "line") -> Sheet:
     records = list(records)
+    if any("pkt_size" in values for _, values in records):  # ffprobe may list packets between its frames.
+        records = [(place, values) for place, values in records if "codec_type" not in values]
     keys = list(dict.fromkeys(key for _, values in records for key in values))
     if len(keys) > _MAX_COLUMNS:
         raise notes.error(f"is {layout} with more than {_MAX_COLUMNS} different keys; export what you need as CSV")

@@ -80,7 +80,7 @@ def name_as(sheet: Sheet, layout: str, names: Iterable[str]) -> None:
 
 
 def usual_width(sheet: Sheet) -> int:
-    return Counter(len(row.cells) for row in sheet.rows).most_common(1)[0][0]
+    return Counter([len(row.cells) for row in sheet.rows] or [0]).most_common(1)[0][0]
 
 
 def check_widths(sheet: Sheet) -> None:

@@ -123,6 +123,8 @@ def _is_from_ffprobe(sheet: Sheet) -> bool:
 def _keep_pictures(sheet: Sheet) -> None:
     """Leave out the rows that are marked as something else than video."""
     rows, notes = sheet.rows, sheet.notes
+    if not rows:
+        raise notes.error("there are no video frames in it")
     if (medium := sheet.column("media_type", "codec_type")) is not None:
         sheet.rows = [row for row in rows if row.cell(medium).lower() in ("video", "")]
     elif (kind := sheet.column("pict_type")) is not None:
@@ -196,6 +198,9 @@ def _leave_out_sound(sheet: Sheet, clock: Column) -> None:
         sheet.notes.doubt(f"{cause}, but every row is read as video; {_AGAIN}")
         return
     step = typical_step(others)
+    # Packets of sound come faster than the key frames of a film whose frame rate varies.
+    if typical_step(keys) > (0.15 if sheet.name(clock.position).endswith("_time") else 5 * step):
+        return
     places = ((time, bisect_left(others, time)) for time in keys)
     crowded = sum(min(abs(time - near) for near in others[max(at - 1, 0) : at + 1]) < 0.6 * step for time, at in places)
     if crowded < max(2, min(len(keys), len(others)) / 4):
@@ -204,6 +209,8 @@ def _leave_out_sound(sheet: Sheet, clock: Column) -> None:
     decoded = sheet.column("dts_time" if sheet.has("dts_time") and not _only_orders(sheet, clock) else "dts")
     prompt = [decoded is None or row.cell(decoded) == row.cell(clock.position) for row in sheet.rows]
     sound = [key and at_once for key, at_once in zip(is_key, prompt, strict=True)]
+    if not any(sound):
+        return
     if not crowded <= sum(sound) < len(keys):
         raise sheet.notes.error(f"{cause}; {_AGAIN}")
     sheet.rows = [row for row, is_sound in zip(sheet.rows, sound, strict=True) if not is_sound]
@@ -211,7 +218,7 @@ def _leave_out_sound(sheet: Sheet, clock: Column) -> None:
 
 
 def _types(sheet: Sheet, times: list[float], options: VideoOptions) -> list[str]:
-    column = sheet.column(*_TYPE_NAMES)
+    column = sheet.column("pict_type") if sheet.has("pict_type") else sheet.column(*_TYPE_NAMES)
     column = sheet.column("flags") if column is None else column
     key = sheet.column("key_frame")
     sheet.notes.facts["types"] = "gop" if options.gop else "none" if column is None else sheet.name(column)

@@ -60,6 +60,7 @@ def test_the_commands_of_the_manual(entries, form, films):
         *(f"{FRAMES} -of {form}" for form in ("csv", "csv=p=0", "csv=nk=0", "compact", "compact=nk=1", "default=nw=1")),
         *(f"-show_frames -of {form}" for form in ("csv", "default", "flat", "ini", "xml")),
         *(f"-show_packets -show_streams -show_format -of {form}" for form in ("csv", "compact", "default", "json")),
+        *(f"-show_packets -show_frames -of {form}" for form in ("compact", "json")),
         "-show_entries frame=pict_type,pkt_size,pkt_pos,key_frame,pts_time,coded_picture_number -of csv=p=0",
         "-show_entries packet=flags,pos,size,duration_time,pts_time,stream_index -of csv=p=0",
     ],
@@ -82,3 +83,14 @@ def test_packets_of_sound_are_noticed(form, films, tmp_path):
 def test_values_without_keys_are_refused(form, films, tmp_path):
     frames, said = attempt(video, write(tmp_path / "trace", probe(films / "clip.ts", f"{FRAMES} -of {form}")))
     assert frames is None and "-of csv" in said
+
+
+@pytest.mark.parametrize("reordered", [0, 3])
+def test_a_varying_frame_rate_is_not_taken_for_sound(reordered, tmp_path):
+    source = f"-f lavfi -i testsrc=d=5:s=64x48:r=30 -vf select='gt(random(0),0.45)' -vsync vfr -g 6 -bf {reordered}"
+    subprocess.run(["ffmpeg", "-v", "error", *source.split(), "-c:v", "libx264", tmp_path / "v.mp4"], check=True)
+    packets, frames = (
+        attempt(video, write(tmp_path / "trace", probe(tmp_path / "v.mp4", f"{entries} -of csv")))
+        for entries in ("-show_entries packet=pts_time,dts_time,size,flags", FRAMES)
+    )
+    assert packets == frames and frames[1] == ""
