@@ -85,7 +85,7 @@ def parse_video(text: str, notes: Notes, options: VideoOptions) -> tuple[VideoFr
     if may_be_mixed and not sheet.has("media_type", "codec_type", *_TYPE_NAMES):
         if clock:
             _leave_out_sound(sheet, clock)
-        elif not sheet.has("stream_index", "flags") and sheet.layout != TIMES_AND_SIZES:
+        elif not sheet.has("stream_index", "flags"):
             notes.doubt(f"every row is read as video, though nothing in it would tell sound apart; {_AGAIN}")
     times = _times(sheet, clock, time_unit)
     parts = [sheet.require(name).position for name in _X264_BITS] if sheet.has("tex") else [size.position]
@@ -199,14 +199,15 @@ def _leave_out_sound(sheet: Sheet, clock: Column) -> None:
         return
     step = typical_step(others)
     # Packets of sound come faster than the key frames of a film whose frame rate varies.
-    if typical_step(keys) > (0.15 if sheet.name(clock.position).endswith("_time") else 5 * step):
+    in_seconds = sheet.name(clock.position).endswith("_time")
+    if typical_step(keys) > (0.15 if in_seconds else 5 * step):
         return
     places = ((time, bisect_left(others, time)) for time in keys)
     crowded = sum(min(abs(time - near) for near in others[max(at - 1, 0) : at + 1]) < 0.6 * step for time, at in places)
     if crowded < max(2, min(len(keys), len(others)) / 4):
         return
     # A video with B frames decodes each key frame before it shows it; sound has no such delay.
-    decoded = sheet.column("dts_time" if sheet.has("dts_time") and not _only_orders(sheet, clock) else "dts")
+    decoded = sheet.column("dts_time" if in_seconds else "dts")
     prompt = [decoded is None or row.cell(decoded) == row.cell(clock.position) for row in sheet.rows]
     sound = [key and at_once for key, at_once in zip(is_key, prompt, strict=True)]
     if not any(sound):

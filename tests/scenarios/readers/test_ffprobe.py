@@ -94,3 +94,9 @@ def test_a_varying_frame_rate_is_not_taken_for_sound(reordered, tmp_path):
         for entries in ("-show_entries packet=pts_time,dts_time,size,flags", FRAMES)
     )
     assert packets == frames and frames[1] == ""
+
+
+def test_sound_that_cannot_be_told_apart_is_refused(films, tmp_path):
+    text = probe(films / "clip.mp4", "-show_entries packet=pts_time,dts,size,flags -of compact")
+    frames, said = attempt(video, write(tmp_path / "trace", text))
+    assert frames is None and "sound" in said and "-select_streams v:0" in said
