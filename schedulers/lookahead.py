@@ -7,9 +7,10 @@ from typing import NamedTuple
 from schedulers.cliques import DEFAULT_BUDGET
 from schedulers.dsf import DSF
 from schedulers.kernel.moves import GRACE
+from schedulers.planning.arrays import WORD
 from schedulers.planning.forecast import Forecast, Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
-from schedulers.planning.search import WORD, ScheduleSearch
+from schedulers.planning.search import ScheduleSearch
 from schedulers.rsnc import RSNC
 from schedulers.sin1 import SIN1
 from simcore import View

@@ -1,9 +1,10 @@
 """The true optimum over XOR schedules, with side information that grows."""
 
 from schedulers.lookahead import HORIZON, best_greedy, look_ahead, one_frame_fits
+from schedulers.planning.arrays import WORD
 from schedulers.planning.forecast import Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
-from schedulers.planning.search import WORD, ScheduleSearch
+from schedulers.planning.search import ScheduleSearch
 from simcore import View
 from simcore.options import whole_number
 

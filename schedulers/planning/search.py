@@ -6,17 +6,15 @@ from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from schedulers.kernel.ceilings import Ceilings, fill_table
 from schedulers.kernel.compiler import compiled
-from schedulers.kernel.moves import Ints, RequestArrays
+from schedulers.kernel.moves import RequestArrays
 from schedulers.kernel.schedule_search import EPSILON, Limits, search_schedules
+from schedulers.planning.arrays import WORD, fastest_first, request_arrays
 from schedulers.planning.forecast import Step, step_for
-from schedulers.table import RequestTable
 from simcore import Request, View
 
-WORD = 64
 _TICKS = 128
 _MAX_STATE_BYTES = 2**30
 _PATIENCE = 2.0
@@ -36,31 +34,12 @@ class ScheduleSearch:
 
     def __init__(self, view: View, requests: Sequence[Request]) -> None:
         self._view = view
-        self._requests = sorted(requests, key=lambda r: (-view.max_rate[r.destination], r.destination))
+        self._requests = fastest_first(view, requests)
         self._total = sum(request.benefit for request in requests) or 1.0
-        self._arrays = arrays = self._arrays_of(self._requests)
+        self._arrays = arrays = request_arrays(view, self._requests, self._total)
         none = np.zeros(0, np.int64)
         self._ceilings = Ceilings(none, none, none, np.zeros(0), np.zeros((0, _TICKS), np.uint16))
         self._patience = _PATIENCE * (arrays.airtime[arrays.level] + arrays.gap)
-
-    def _arrays_of(self, requests: Sequence[Request]) -> RequestArrays:
-        table = RequestTable(self._view, requests)
-        airtime, level = np.unique(table.airtime[table.destination], return_inverse=True)
-        wanting, held = _bit_sets(np.arange(table.packets)[:, None] == table.packet), table.held()
-        return RequestArrays(
-            table.benefit / self._total,
-            table.time_left,
-            table.packet.astype(np.uint32),
-            table.destination.astype(np.uint32),
-            level.astype(np.uint32),
-            airtime,
-            float(self._view.gap),
-            wanting,
-            _bit_sets(held[:, table.destination]),
-            _bit_sets(held[table.packet].T),
-            _bit_sets(table.destination[:, None] == table.destination),
-            (0,) if len(requests) <= WORD else wanting[0],
-        )
 
     def width_for(self, work: int) -> int:
         """About the beam width that ``work`` pays for."""
@@ -101,7 +80,7 @@ class ScheduleSearch:
         ceilings = Ceilings(first, size_of, offset, np.empty(len(sizes)), np.empty((rows.sum(), _TICKS), np.uint16))
         work = 0
         for g, size in enumerate(sizes):
-            group = self._arrays_of(self._requests[first[g] : first[g] + size])
+            group = request_arrays(self._view, self._requests[first[g] : first[g] + size], self._total)
             ceilings.tick[g] = tick = _tick(group)
             work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]], most_work - work)
             if work > most_work:
@@ -116,9 +95,3 @@ def _tick(group: RequestArrays) -> float:
     horizon = min(group.time_left[group.time_left < math.inf].max(initial=costs[0]), costs[group.level].sum())
     ticks = horizon / (_TICKS - 2) * np.linspace(1, 1.6, 2000)
     return float(ticks[(costs[:, None] % ticks).sum(axis=0).argmin()])
-
-
-def _bit_sets(flags: NDArray[np.bool_]) -> Ints:
-    padded = np.zeros((len(flags), -(-flags.shape[1] // WORD) * WORD), np.bool_)
-    padded[:, : flags.shape[1]] = flags
-    return np.packbits(padded, axis=1, bitorder="little").view(np.int64)

@@ -1,0 +1,43 @@
+"""Requests in the form that the planning kernels read."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedulers.kernel.moves import Ints, RequestArrays
+from schedulers.table import RequestTable
+from simcore import Request, View
+
+WORD = 64
+
+
+def fastest_first(view: View, requests: Iterable[Request]) -> list[Request]:
+    return sorted(requests, key=lambda request: (-view.max_rate[request.destination], request.destination))
+
+
+def request_arrays(view: View, requests: Sequence[Request], total: float) -> RequestArrays:
+    """``requests`` must come fastest first. Benefits are given as shares of ``total``."""
+    table = RequestTable(view, requests)
+    airtime, level = np.unique(table.airtime[table.destination], return_inverse=True)
+    wanting, held = _bit_sets(np.arange(table.packets)[:, None] == table.packet), table.held()
+    return RequestArrays(
+        table.benefit / total,
+        table.time_left,
+        table.packet.astype(np.uint32),
+        table.destination.astype(np.uint32),
+        level.astype(np.uint32),
+        airtime,
+        float(view.gap),
+        wanting,
+        _bit_sets(held[:, table.destination]),
+        _bit_sets(held[table.packet].T),
+        _bit_sets(table.destination[:, None] == table.destination),
+        (0,) if len(requests) <= WORD else wanting[0],
+    )
+
+
+def _bit_sets(flags: NDArray[np.bool_]) -> Ints:
+    padded = np.zeros((len(flags), -(-flags.shape[1] // WORD) * WORD), np.bool_)
+    padded[:, : flags.shape[1]] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view(np.int64)
