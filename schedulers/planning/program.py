@@ -1,4 +1,4 @@
-"""Integer programs, solved to a gap of zero by HiGHS through SciPy."""
+"""Integer programs, solved to a gap of zero: small ones by our own kernel, the rest by HiGHS through SciPy."""
 
 import ctypes
 import math
@@ -12,7 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedulers.kernel.branching import branch_and_bound
+from schedulers.kernel.compiler import compiled
+from schedulers.kernel.moves import Floats
+
 _MAX_REPAIRS = 50
+_SMALL_CELLS = 100_000
+_SMALL_WORK = 500_000_000
 # HiGHS stops at an absolute gap of 1e-6, which SciPy cannot change, so the objective is made large.
 _OBJECTIVE_SCALE = 1e4
 # Our programs are small, and plain branching ends sooner than these aids pay off. SciPy hands on the options
@@ -60,14 +66,34 @@ class Program:
         and returns variables that cannot all be one; these are ruled out and the program is solved again.
         """
         for _ in range(_MAX_REPAIRS):
-            solution = self._solve_once(nodes)
+            solution = self._solve_small(nodes) or self._solve_by_highs(nodes)
             culprits = overrun(solution.chosen)
             if not culprits:
                 return solution
             self.at_most(dict.fromkeys(culprits, 1.0), len(culprits) - 1)
         return Solution([], False, solution.upper_bound)
 
-    def _solve_once(self, nodes: int) -> Solution:
+    def _solve_small(self, nodes: int) -> Solution | None:
+        """The proven solution, if the program is small, its variables are bounded, and plain branching ends soon."""
+        shape = len(self._rows) + 1, len(self._rewards)
+        if math.prod(shape) > _SMALL_CELLS or math.inf in self._most or min(self._limits, default=0) < 0:
+            return None
+        matrix = np.zeros(shape)
+        for row, terms in enumerate(self._rows):
+            matrix[row, list(terms)] = list(terms.values())
+        matrix[-1] = np.array(self._rewards) / (max(self._rewards) or 1.0)
+        low = np.concatenate([np.zeros(shape[1]), (np.minimum(matrix, 0) * self._most).sum(axis=1)])
+        high = np.array([*self._most, *self._limits, math.inf])
+        pivots = _SMALL_WORK // matrix.size
+        values, proven = compiled(branch_and_bound)(
+            matrix, low, high, np.array(self._whole), pivots, min(nodes, pivots)
+        )
+        return Solution(self._chosen(values), True, float((values * self._rewards).sum())) if proven else None
+
+    def _chosen(self, values: Floats) -> list[int]:
+        return [v for v, value in enumerate(values) if value > 0.5 and self._whole[v] and self._most[v] == 1]
+
+    def _solve_by_highs(self, nodes: int) -> Solution:
         from scipy.optimize import Bounds, LinearConstraint, milp
         from scipy.sparse import csr_array
 
@@ -88,8 +114,7 @@ class Program:
                 constraints=LinearConstraint(matrix, -np.inf, self._limits),
                 options={"node_limit": nodes, "mip_rel_gap": 0, **_TUNING},
             )
-        binary = np.array(self._whole) & (np.array(self._most) == 1)
-        chosen = [] if answer.x is None else np.flatnonzero((answer.x > 0.5) & binary).tolist()
+        chosen = [] if answer.x is None else self._chosen(answer.x)
         bound = answer.get("mip_dual_bound")
         return Solution(chosen, answer.status == 0, math.inf if bound is None else -float(bound) * unit)
 
