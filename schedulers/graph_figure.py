@@ -20,10 +20,11 @@ _LABELS = 120
 
 def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
     """The graph from which ``frame`` was chosen, on a circle by destination, with the chosen clique filled."""
+    from simcore.analysis.plotting import BLUE, GREY, INK, shorten, style
+
+    # isort: split
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
-
-    from simcore.analysis.plotting import BLUE, GREY, INK, shorten, style
 
     view = result.view_at(frame)
     sent = next((sent for sent in result.transmissions if sent.index == frame), None)

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from simcore.analysis import plotting  # First, since it gets Matplotlib past a backend that is not installed.
+
+# isort: split
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
@@ -11,7 +14,6 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from simcore.analysis import plotting
 from simcore.analysis.plotting import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, shorten
 from simcore.analysis.timeline.chart import Bar, Chart, Lane
 from simcore.trace.events import Frame
