@@ -7,10 +7,12 @@ from typing import Any
 from scenarios import settings
 from scenarios.fields import relative_to
 from scenarios.readers.document import read_document
+from scenarios.readers.table import Selection
 from scenarios.resolution import resolve
 from scenarios.saving import as_data, save
 from scenarios.simulation import Simulation
 from scenarios.spec.description import Description
+from scenarios.spec.recordings import TableOptions, reader_options
 from schedulers.registry import SchedulerLike
 from simcore import InputError, Result
 from simcore.files.output import PathLike
@@ -32,7 +34,7 @@ class Scenario(Description):
         trace: PathLike | None = None,
     ) -> Result:
         """Simulate to the end. ``trace`` names a file that is written as the run goes."""
-        return self.simulation(scheduler, seed=seed, detail=detail, trace=trace).run()
+        return self.simulation(scheduler, seed=seed, detail=detail, trace=trace).run(progress=True)
 
     def simulation(
         self,
@@ -74,10 +76,11 @@ def load(path: PathLike, changes: Mapping[str, Any] | None = None, /, **keys: An
     """Read a TOML, JSON or CSV file. Keys are changed as in ``Scenario.replace``, before anything is checked."""
     path = Path(path)
     changes = {**(changes or {}), **keys}
-    if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+    if path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt")):
         from scenarios.readers.requests_csv import read_requests
 
-        data = read_requests(path)
+        own = {key: changes.pop(key) for key in list(changes) if key.partition(".")[0] in TableOptions.model_fields}
+        data = read_requests(path, reader_options(TableOptions(**settings.apply({}, own)), Selection))
         if "packet_size" not in changes:
             raise InputError(f"{path}: a CSV file has no packet_size; add it, as in --set packet_size='10 kb'")
     else:

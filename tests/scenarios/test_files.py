@@ -1,6 +1,7 @@
 """Scenario files: as people save them, as they get them wrong, and at the limits."""
 
 import contextlib
+import gzip
 import json
 import resource
 import subprocess
@@ -282,3 +283,11 @@ def test_a_full_disk_an_unwritable_folder_and_a_closed_pipe(tmp_path):
     with subprocess.Popen([COMMAND, "run", MOTIVATING], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b"error: standard output: Broken pipe\n"
+
+
+def test_a_packed_table_of_requests_takes_columns_and_where(tmp_path):
+    header, *rows = CSV.splitlines()
+    text = "".join(f"{run},{row}\n" for run in (1, 2) for row in rows)
+    (tmp_path / "s.csv.gz").write_bytes(gzip.compress(text.encode()))
+    scenario = load(tmp_path / "s.csv.gz", {"where.run": 2}, columns=f"run,{header}", packet_size="10 kb")
+    assert scenario.run().trace == CLEAN.run().trace
