@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from channel.series import Series
+from simcore.model import LinkStatistics
 from simcore.plugins import Registry
 from simcore.trace.events import Passage
 
@@ -35,6 +36,11 @@ class Link(ABC):
         """What becomes of a frame that starts now: ``"heard"``, ``"out_of_range"`` or ``"erased"``."""
         return "heard" if rate <= self.max_rate(now) else "out_of_range"
 
+    def statistics(self) -> LinkStatistics:
+        """Its losses beyond ``success``. Unless ``loss`` is stated, the source estimates chances from reports."""
+        explained = type(self).carry is Link.carry or type(self).success is not Link.success
+        return LinkStatistics(loss=0.0 if explained else None)
+
     @property
     def constant(self) -> bool:
         """Whether the rate and the delay never change."""
@@ -46,8 +52,21 @@ class Link(ABC):
         return type(self).carry is Link.carry
 
 
+class OwnLink(Link):
+    """A link of ours, whose answers need no checking."""
+
+    @property
+    def period(self) -> float | None:
+        """The time after which its maximum rates repeat."""
+        return None
+
+    def snr_db(self, now: float) -> float | None:
+        """The mean SNR, if it has one."""
+        return None
+
+
 @dataclass(frozen=True)
-class FixedLink(Link):
+class FixedLink(OwnLink):
     """The paper's link: one maximum rate for ever."""
 
     rate: float
@@ -64,7 +83,7 @@ class FixedLink(Link):
 
 
 @dataclass(frozen=True)
-class MeasuredLink(Link):
+class MeasuredLink(OwnLink):
     """A link whose maximum rate follows a recording."""
 
     rates: Series
@@ -74,6 +93,10 @@ class MeasuredLink(Link):
 
     def next_change(self, now: float) -> float:
         return self.rates.next_step(now)
+
+    @property
+    def period(self) -> float | None:
+        return self.rates.period
 
 
 LINKS: Registry[Link] = Registry("link", Link, "xorcast.links", {})

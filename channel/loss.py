@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from simcore.errors import InputError
-from simcore.options import quantity
+from simcore.model import LinkStatistics
+from simcore.options import plain, quantity
 from simcore.plugins import Registry
 from simcore.units import PROBABILITY
 
@@ -23,6 +24,10 @@ class LossModel(ABC):
     def erases(self, now: float, rng: Generator) -> bool:
         """Whether the frame that starts now is lost. ``rng`` belongs to this link's losses alone."""
 
+    def statistics(self) -> LinkStatistics:
+        """Its long-run ``loss`` and ``burst_length``. Unless it states the first, the source estimates it."""
+        return LinkStatistics()
+
 
 @dataclass
 class IndependentLoss(LossModel):
@@ -35,6 +40,9 @@ class IndependentLoss(LossModel):
 
     def erases(self, now: float, rng: Generator) -> bool:
         return rng.random() < self.probability
+
+    def statistics(self) -> LinkStatistics:
+        return LinkStatistics(self.probability)
 
 
 @dataclass
@@ -63,6 +71,14 @@ class GilbertElliott(LossModel):
             self._bad = not self._bad
         return rng.random() < (self.loss_bad if self._bad else self.loss_good)
 
+    def statistics(self) -> LinkStatistics:
+        bad = self.to_bad / (self.to_bad + self.to_good)
+        lost_bad, lost_good = bad * self.loss_bad, (1 - bad) * self.loss_good
+        change = self.loss_bad - self.loss_good
+        ends = lost_bad * (1 - self.loss_bad + self.to_good * change)
+        ends += lost_good * (1 - self.loss_good - self.to_bad * change)
+        return LinkStatistics(lost_bad + lost_good, (lost_bad + lost_good) / ends if ends > 0 else None)
+
 
 @dataclass
 class RecordedLoss(LossModel):
@@ -72,6 +88,7 @@ class RecordedLoss(LossModel):
     _frames: int = field(default=0, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        self.lost = plain(self.lost)
         if not isinstance(self.lost, Sequence) or not self.lost or any(flag not in (0, 1) for flag in self.lost):
             raise InputError("lost must be a list of 0 (received) and 1 (lost)")
         self.lost = tuple(map(int, self.lost))
@@ -79,6 +96,9 @@ class RecordedLoss(LossModel):
     def erases(self, now: float, rng: Generator) -> bool:
         self._frames += 1
         return bool(self.lost[(self._frames - 1) % len(self.lost)])
+
+    def statistics(self) -> LinkStatistics:
+        return LinkStatistics(sum(self.lost) / len(self.lost))
 
 
 LOSS_MODELS: Registry[LossModel] = Registry(

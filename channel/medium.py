@@ -1,79 +1,79 @@
 """The shared broadcast medium: one frame on the air at a time."""
 
-import math
-from collections.abc import Mapping
-from types import MappingProxyType
+from collections.abc import Callable, Sequence
+from functools import cache
+from operator import itemgetter
+from typing import get_args
 
 import simpy
 
-from channel.links import Link
+from channel.access import LONGEST_BACKOFF, backoffs
 from channel.port import Port
-from simcore.clock import Clock, Phase
-from simcore.deadlines import on_time
+from simcore.clock import Clock, Delivery, Phase
+from simcore.deadlines import on_time, tightest_deadline
+from simcore.errors import InputError
 from simcore.phy.layers import Phy
-from simcore.trace import events
-from simcore.trace.recorder import Recorder
+from simcore.trace.events import Frame, Header, Passage
+from simcore.units import format_time
+
+_PASSAGES = get_args(Passage)
+_TIME = itemgetter(0)
+# The deadline rule forgives rounding error, which grows with the time. This much of a frame's length is too much.
+_MOST_BLUR = 0.1
+_SHARP_UNTIL = 1e7
 
 
 class Medium:
     """Hands out airtime to data frames and reports, and carries data frames to every port."""
 
-    def __init__(self, clock: Clock, recorder: Recorder, phy: Phy, gap: float, ports: list[Port]) -> None:
+    def __init__(self, clock: Clock, header: Header, phy: Phy, ports: Sequence[Port]) -> None:
         self.phy = phy
-        self.gap = gap
+        self.gap = header.gap
         self.ports = {port.name: port for port in ports}
         self.free_at = 0.0
-        self.max_rate: Mapping[str, float] = {}
-        self.delay: Mapping[str, float] = {}
+        self.contended = bool(header.mean_backoff)
+        self.contention: simpy.Event | None = None
+        """While the source counts down to its next frame: the event for which reports have to wait."""
+        self.longest_pause = self.gap + LONGEST_BACKOFF * self.contended
+        self.longest_report = 0.0
+        """With its pause."""
         self._clock = clock
-        self._recorder = recorder
-        self._changing = [port for port in ports if not port.constant]
+        self._backoffs: Callable[..., Callable[[], float]] = cache(lambda *sender: backoffs(header.seed, *sender))
         self._had_turn: set[str] | None = None
         self._reporting: dict[str, float] = {}
         self._rounding = 0.0
-        self._refreshed = 0.0
-        self._refresh(ports)
-
-    @property
-    def ideal(self) -> bool:
-        """Whether every link is the paper's: constant and free of loss."""
-        return all(port.constant and port.certain for port in self.ports.values())
 
     @property
     def last_arrival(self) -> float:
         """When all frames sent so far have passed every destination."""
         return max(port.last_arrival for port in self.ports.values())
 
-    def set_link(self, destination: str, link: Link) -> None:
-        self.ports[destination].connect(link)
-        self._changing = [port for port in self.ports.values() if not port.constant]
-        self._refresh([self.ports[destination]])
+    def contend(self) -> float:
+        """Start the wait that comes before a frame of the source, and return its end."""
+        self.contention = simpy.Event(self._clock)
+        return self._back_off()
 
-    def refresh(self) -> None:
-        """Bring ``max_rate``, ``delay`` and the ports up to the present."""
-        if self._changing and self._refreshed != self._clock.now:
-            self._refreshed = self._clock.now
-            self._refresh(self._changing)
+    def end_contention(self) -> None:
+        if self.contention is not None:
+            self._clock.trigger(self.contention, self._clock.now, Phase.AFTER_DECISION)
+            self.contention = None
 
-    def _refresh(self, ports: list[Port]) -> None:
-        for port in ports:
-            if port.refresh() and self._recorder.full:
-                airtime = port.airtime if port.max_rate else None
-                self._recorder.record(
-                    events.Link(self._clock.now, port.name, port.max_rate, airtime, port.delay, port.hard_limit)
-                )
-        self.max_rate = MappingProxyType({name: port.max_rate for name, port in self.ports.items()})
-        self.delay = MappingProxyType({name: port.delay for name, port in self.ports.items()})
+    def _back_off(self, *sender: str) -> float:
+        self._catch_up()
+        return self._extend(self._backoffs(*sender)())
 
-    def next_change(self) -> float:
-        """When some link may next change its rate."""
-        return min((port.next_change() for port in self._changing), default=math.inf)
+    def has_reported(self, destination: str) -> bool:
+        return destination in self._reporting
 
     def reserve(self, airtime: float) -> tuple[float, float]:
         """The start and end of the next free stretch of ``airtime`` seconds."""
-        if self._clock.now > self.free_at:
-            self.free_at, self._rounding = self._clock.now, 0.0
+        self._catch_up()
         start = self.free_at
+        if start > _SHARP_UNTIL and start - tightest_deadline(start) > _MOST_BLUR * airtime:
+            raise InputError(
+                f"at t = {start:g} s the clock is too coarse for a frame of {format_time(airtime)}; "
+                "let the scenario's times start nearer to zero"
+            )
         end = self._extend(airtime)
         if self.gap:
             self._extend(self.gap)
@@ -89,8 +89,16 @@ class Medium:
             return None
         if self._had_turn is not None:
             self._had_turn.add(destination)
-        start, self._reporting[destination] = self.reserve(airtime)
-        return start, self._reporting[destination]
+        if self.contended:
+            self._back_off(destination)
+        start, end = self.reserve(airtime)
+        self._reporting[destination] = end
+        self.longest_report = max(self.longest_report, end - start + self.longest_pause)
+        return start, end
+
+    def _catch_up(self) -> None:
+        if self._clock.now > self.free_at:
+            self.free_at, self._rounding = self._clock.now, 0.0
 
     def _extend(self, seconds: float) -> float:
         # Compensated summation: a day of back-to-back frames ends within one rounding step of the truth.
@@ -100,14 +108,16 @@ class Medium:
         self.free_at = end
         return end
 
-    def broadcast(self, frame: events.Frame, data: bytes) -> None:
-        """Let ``frame`` pass every destination, whether that hears it or not."""
-        clock, trigger, arrival_phase = self._clock, self._clock.trigger, Phase.ARRIVAL
+    def broadcast(self, frame: Frame, data: bytes) -> None:
+        """Let ``frame`` pass every destination. Its inbox gets the frame, its bytes, and what became of it."""
         start, end, rate = frame.start, frame.end, frame.rate
+        parcels = {passage: (frame, data, passage) for passage in _PASSAGES}
+        deliveries: list[Delivery] = []
         for port in self.ports.values():
             time = end + port.delay
-            if time > port.last_arrival:  # A frame never overtakes another.
-                port.last_arrival = time
-            arrival, port.next_arrival = port.next_arrival, simpy.Event(clock)
-            value = (frame, data, port.carry(start, rate), port.next_arrival)
-            trigger(arrival, port.last_arrival, arrival_phase, value)
+            if time < port.last_arrival:  # A frame never overtakes another.
+                time = port.last_arrival
+            port.last_arrival = time
+            deliveries.append((time, port.inbox, parcels[port.carry(start, rate)]))
+        deliveries.sort(key=_TIME)
+        self._clock.deliver(deliveries)

@@ -1,100 +1,122 @@
 """One destination's end of the medium."""
 
 import math
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from collections.abc import Callable
 
-import simpy
-
-from channel.links import Link
+from channel.checked import CheckedLink, CheckedLoss
+from channel.links import Link, OwnLink
 from channel.loss import LossModel
-from simcore.clock import Clock
-from simcore.errors import PluginError, quote
+from simcore.clock import Clock, Inbox
+from simcore.deadlines import on_time
+from simcore.model import LinkStatistics
 from simcore.phy.layers import Phy
-from simcore.plugins import call_plugin, fresh_copy
-from simcore.randomness import derive_seed, random_stream
+from simcore.plugins import fresh_copy
+from simcore.randomness import derive_seed
 from simcore.trace.events import Passage
 
-T = TypeVar("T")
+ALWAYS = (0.0, math.inf)
 
 
 class Port:
-    """A link and its loss model, the link's state as last seen, and the event of the next arrival.
+    """A link and its loss model, the link's state as last seen, and the inbox at which frames arrive.
 
-    An arrival's value is ``(frame, data, passage, next arrival)``, so any number can be under way.
+    The destination is there only during the span ``present``.
     """
 
     def __init__(
-        self, clock: Clock, phy: Phy, name: str, link: Link, loss: LossModel | None, delay: float, seed: int
+        self,
+        clock: Clock,
+        phy: Phy,
+        name: str,
+        link: Link,
+        loss: LossModel | None,
+        *,
+        delay: float,
+        seed: int,
+        present: tuple[float, float] = ALWAYS,
     ) -> None:
         self.name = name
-        self.next_arrival = simpy.Event(clock)
+        self.inbox = Inbox(clock)
         self.last_arrival = 0.0
         self.airtime = math.inf
         self.delay = 0.0
+        self.present = present
+        self.absent = False
+        self.followed = False
+        """Whether every change of the link matters, also while the source is not looking."""
         self._clock = clock
         self._phy = phy
         self._fixed_delay = delay
         self._seed = seed
-        self._loss = None if loss is None else fresh_copy(loss)
-        self._loss_rng = None if loss is None else random_stream(seed, "loss", name)
+        self._loss = None if loss is None else CheckedLoss(clock, name, loss, seed)
         self.connect(link)
 
     def connect(self, link: Link) -> None:
-        self._link = fresh_copy(link)
-        self._call(self._link.start, derive_seed(self._seed, "link", self.name))
+        link = fresh_copy(link)
+        self.link = link if isinstance(link, OwnLink) else CheckedLink(self._clock, self.name, link)
+        self.link.start(derive_seed(self._seed, "link", self.name))
         self.max_rate = math.nan
-        self._next_change = 0.0
-        self.hard_limit = self._link.certain
-        self.constant = self._link.constant
+        self.seen_at = self._steady_since = self._clock.now
+        self._next_change = -math.inf
+        self.hard_limit = self.link.certain
+        self.constant = self.link.constant and self.present == ALWAYS
         self.certain = self.hard_limit and self._loss is None
+        self.memoryless = self.hard_limit and (self._loss is None or self._loss.independent)
+        plain = not self.hard_limit and self._loss is None and self.present == ALWAYS
+        self.carry: Callable[[float, float], Passage] = self.link.carry if plain else self._carry
+        """What becomes of a frame that starts now, at a given rate."""
 
-    def _call(self, method: Callable[..., T], *arguments: Any) -> T:
-        return call_plugin(self._clock.now, method, *arguments)
+    def statistics(self) -> LinkStatistics:
+        """Of the link and its loss model together."""
+        own = self.link.statistics()
+        if self._loss is None:
+            return own
+        added = self._loss.statistics
+        loss = None if own.loss is None or added.loss is None else own.loss + added.loss * (1 - own.loss)
+        return LinkStatistics(loss, added.burst_length or own.burst_length, own.coherence_time or added.coherence_time)
 
-    def _measure(self, method: Callable[[float], float]) -> float:
-        value = self._call(method, self._clock.now)
-        try:
-            if 0 <= value < math.inf:
-                return float(value)
-        except (TypeError, ValueError):
-            pass
-        raise self._broken(method, value, "a finite number that is not negative")
-
-    def _broken(self, method: Callable[..., object], value: object, expected: str) -> PluginError:
-        place = f"{method.__qualname__} for {self.name} at t = {self._clock.now:g} s"
-        return PluginError(f"{place} returned {quote(value)}, not {expected}")
-
-    def refresh(self) -> bool:
-        """Look at the link now, and tell whether its maximum rate has changed."""
-        self.delay = self._fixed_delay + self._measure(self._link.delay)
-        rate = self._phy.usable_rate(self._measure(self._link.max_rate))
-        if rate == self.max_rate:
+    def look(self, time: float) -> bool:
+        """Bring the state up to ``time``, and tell whether the maximum rate, or the presence, has changed."""
+        self.seen_at = time
+        self.delay = self._fixed_delay + self.link.delay(time)
+        absent = self.present != ALWAYS and (not on_time(self.present[0], time) or on_time(self.present[1], time))
+        rate = 0.0 if absent else self._phy.usable_rate(self.link.max_rate(time))
+        if rate == self.max_rate and absent == self.absent:
             return False
-        self.max_rate, self.airtime = rate, self._phy.airtime(rate)
+        self.max_rate, self.airtime, self.absent, self._steady_since = rate, self._phy.airtime(rate), absent, time
         return True
 
     def next_change(self) -> float:
-        if self._next_change <= self._clock.now:
-            time = self._call(self._link.next_change, self._clock.now)
-            if not (isinstance(time, int | float) and time > self._clock.now):
-                raise self._broken(self._link.next_change, time, "a later time")
-            self._next_change = time
+        """When the link may next differ from what was last seen."""
+        if self._next_change <= self.seen_at:
+            comes, leaves = self.present
+            if self.absent:
+                self._next_change = comes if self.seen_at < comes else math.inf
+            else:
+                self._next_change = min(self.link.next_change(self.seen_at), leaves)
         return self._next_change
 
-    def success(self, rate: float) -> float:
-        return self._call(self._link.success, self._clock.now, rate)
+    def follow(self, followed: bool) -> None:
+        if followed and not self.followed:
+            self._steady_since = self.seen_at
+        self.followed = followed
 
-    def carry(self, now: float, rate: float) -> Passage:
-        """What becomes of a frame that starts now."""
-        if self.certain:
-            return "heard" if rate <= self.max_rate else "out_of_range"
-        passage = self._call(self._link.carry, now, rate)
-        if passage not in ("heard", "out_of_range", "erased"):
-            raise self._broken(self._link.carry, passage, "'heard', 'out_of_range' or 'erased'")
-        if self._loss is None:
-            return passage
-        erased = self._call(self._loss.erases, now, self._loss_rng)
-        if not isinstance(erased, Hashable) or erased not in {True, False}:
-            raise self._broken(self._loss.erases, erased, "True or False")
-        return "erased" if erased and passage == "heard" else passage
+    def will_change(self) -> bool:
+        """False also for a followed link that has gone through all its repeating steps at one rate."""
+        period = self.link.period
+        if period is not None and self.followed and not self.absent and self.seen_at > self._steady_since + period:
+            return False
+        return not self.constant and self.next_change() < math.inf
+
+    def success(self, rate: float) -> float:
+        return 0.0 if self.absent else self.link.success(self._clock.now, rate)
+
+    def _carry(self, now: float, rate: float) -> Passage:
+        passage: Passage
+        if self.hard_limit:
+            passage = "heard" if rate <= self.max_rate else "out_of_range"
+        else:
+            passage = self.link.carry(now, rate)
+        if self._loss is not None and self._loss.erases(now) and passage == "heard":
+            passage = "erased"
+        return "out_of_range" if self.absent else passage

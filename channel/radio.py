@@ -3,81 +3,93 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Any
 
-from channel.links import Link
+from channel.links import OwnLink
 from channel.motion import Point, Track
 from channel.pathloss import SPEED_OF_LIGHT
 from channel.series import Series
-from simcore.phy.nist import frame_success
-from simcore.randomness import derive_seed, random_stream
+from simcore.model import LinkStatistics
+from simcore.phy.radio import Radio
+from simcore.randomness import derive_seed, random_stream, uniforms
 from simcore.trace.events import Passage
 
 _SCAN_METRES = 0.25
 _SCAN_STEPS = 4096
 
 
-@dataclass(frozen=True)
-class Radio:
-    """What all SNR links of a channel share."""
-
-    rate_table: tuple[tuple[float, float], ...]
-    """Pairs of a rate and the SNR in dB that it needs, fastest first."""
-    frame_bits: float | None = None
-    """If set, the NIST error model decides on frames of this size, in place of the rate table."""
-    shadowing_db: float = 0.0
-    coherence_time: float | None = None
-    """If set, Rayleigh fading is drawn anew after each such span."""
-
-    def max_rate(self, snr_db: float) -> float:
-        for rate, required in self.rate_table:
-            if snr_db >= required:
-                return rate
-        return 0.0
-
-
-class RadioLink(Link):
+class RadioLink(OwnLink):
     """The source knows the mean SNR, shadowing included. Fading acts on the frames behind its back."""
 
     def __init__(self, radio: Radio) -> None:
         self.radio = radio
 
     @abstractmethod
-    def snr_db(self, now: float) -> float:
+    def _unshadowed_db(self, now: float) -> float:
         """The SNR before shadowing and fading."""
 
+    def __deepcopy__(self, memo: Any) -> "RadioLink":
+        """All that a run changes is made anew by ``start``."""
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self))
+        return duplicate
+
     def start(self, seed: int) -> None:
+        radio = self.radio
         self._seed = seed
-        self._errors = random_stream(seed, "errors")
-        self._shadowing_db = self.radio.shadowing_db * random_stream(seed, "shadowing").standard_normal()
+        self._draw = uniforms(seed, "errors") if radio.frame_bits else float
+        self._shadowing_db = radio.shadowing_db and radio.shadowing_db * random_stream(seed, "shadowing").normal()
+        self._moves = not self.constant
+        self._varies = self._moves or radio.coherence_time is not None
+        self._mean_db = self._block = math.nan
+        self._fade_db = 0.0
+        self._look(0.0)
 
-    def _mean_snr_db(self, now: float) -> float:
-        return self.snr_db(now) + self._shadowing_db
+    def _look(self, now: float) -> None:
+        """Forget what was worked out for each rate, if the mean SNR has changed."""
+        if (mean := self._unshadowed_db(now) + self._shadowing_db) != self._mean_db:
+            self._mean_db, self._max_rate = mean, self.radio.max_rate(mean)
+            self._success: dict[float, float] = {}
+            self._faded_success: dict[float, float] = {}
 
-    def _fading_db(self, now: float) -> float:
-        if self.radio.coherence_time is None:
-            return 0.0
-        # A function of time alone, so that every scheduler meets the same fades.
-        uniform = (derive_seed(self._seed, "fading", int(now / self.radio.coherence_time)) >> 12) + 0.5
-        return 10 * math.log10(-math.log(uniform / 2**52))
+    def snr_db(self, now: float) -> float:
+        if self._moves:
+            self._look(now)
+        return self._mean_db
 
     def max_rate(self, now: float) -> float:
-        return self.radio.max_rate(self._mean_snr_db(now))
+        if self._moves:
+            self._look(now)
+        return self._max_rate
 
     def success(self, now: float, rate: float) -> float:
-        if self.radio.frame_bits is None:
-            return super().success(now, rate)
-        return frame_success(rate, self._mean_snr_db(now), self.radio.frame_bits)
+        if self._moves:
+            self._look(now)
+        if rate not in self._success:
+            self._success[rate] = self.radio.success(self._mean_db, rate)
+        return self._success[rate]
 
     def carry(self, now: float, rate: float) -> Passage:
-        mean = self._mean_snr_db(now)
-        in_range = rate <= self.radio.max_rate(mean)
-        faded = mean + self._fading_db(now)
-        if self.radio.frame_bits is None:
-            heard = in_range and rate <= self.radio.max_rate(faded)
-        else:
-            heard = self._errors.random() < frame_success(rate, faded, self.radio.frame_bits)
-        return "heard" if heard else "erased" if in_range else "out_of_range"
+        if self._varies:
+            self._fade(now)
+        try:
+            chance = self._faded_success[rate]
+        except KeyError:
+            possible = self.radio.frame_bits is not None or rate <= self._max_rate
+            chance = self.radio.success(self._mean_db + self._fade_db, rate) if possible else 0.0
+            self._faded_success[rate] = chance
+        return "heard" if self._draw() < chance else "erased" if rate <= self._max_rate else "out_of_range"
+
+    def _fade(self, now: float) -> None:
+        if self._moves:
+            self._look(now)
+        if (span := self.radio.coherence_time) is not None and (block := int(now / span)) != self._block:
+            # A function of time alone, so that every scheduler meets the same fades.
+            uniform = (derive_seed(self._seed, "fading", block) >> 12) + 0.5
+            self._block, self._fade_db, self._faded_success = block, 10 * math.log10(-math.log(uniform / 2**52)), {}
+
+    def statistics(self) -> LinkStatistics:
+        return LinkStatistics(loss=0.0, coherence_time=self.radio.coherence_time)
 
     @property
     def certain(self) -> bool:
@@ -91,11 +103,15 @@ class SnrLink(RadioLink):
         super().__init__(radio)
         self._snr_db = snr_db
 
-    def snr_db(self, now: float) -> float:
+    def _unshadowed_db(self, now: float) -> float:
         return self._snr_db.at(now)
 
     def next_change(self, now: float) -> float:
         return self._snr_db.next_step(now)
+
+    @property
+    def period(self) -> float | None:
+        return self._snr_db.period
 
     @property
     def constant(self) -> bool:
@@ -103,22 +119,23 @@ class SnrLink(RadioLink):
 
 
 class GeometricLink(RadioLink):
-    """A link to a destination at a place, or on its way."""
+    """A link to a destination at a place, or on its way. ``snr_db_at`` takes its distance and its height."""
 
-    def __init__(self, radio: Radio, snr_db_at: Callable[[float], float], source: Point, track: Track) -> None:
+    def __init__(self, radio: Radio, snr_db_at: Callable[[float, float], float], source: Point, track: Track) -> None:
         super().__init__(radio)
         self._snr_db_at = snr_db_at
         self._source = source
         self._track = track
-        self._measured = (math.nan, 0.0)
+        self._measured = (math.nan, 0.0, 0.0)
 
     def _distance(self, now: float) -> float:
         if now != self._measured[0]:
-            self._measured = (now, math.dist(self._source, self._track.position(now)))
+            position = self._track.position(now)
+            self._measured = (now, math.dist(self._source, position), position[2])
         return self._measured[1]
 
-    def snr_db(self, now: float) -> float:
-        return self._snr_db_at(self._distance(now))
+    def _unshadowed_db(self, now: float) -> float:
+        return self._snr_db_at(self._distance(now), self._measured[2])
 
     def delay(self, now: float) -> float:
         return self._distance(now) / SPEED_OF_LIGHT

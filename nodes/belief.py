@@ -1,90 +1,209 @@
-"""The source's belief about all destinations, and the view of it that a scheduler gets."""
+"""What the source believes about one destination."""
 
-from functools import cache
-from types import MappingProxyType
+from collections import deque
+from collections.abc import Iterable
+from typing import Literal, Protocol
 
-from channel.medium import Medium
-from nodes.knowledge import Knowledge
-from simcore.clock import Clock
-from simcore.deadlines import on_time, tightest_deadline
+from channel.port import Port
+from nodes.equations import Equations
+from simcore.deadlines import on_time
 from simcore.model import Request
-from simcore.randomness import random_stream
-from simcore.trace.events import Header
-from simcore.view import PacketSet, View
+from simcore.trace.events import Frame, Receipt
+
+Guess = Literal["assumed", "gave_up"]
+
+
+class Listener(Protocol):
+    """Whoever keeps track of all destinations' requests."""
+
+    touched: dict[str, None]
+    """The packets whose requests or holders may have changed."""
+
+    def reopened(self, request: Request) -> None: ...
+
+    def guessed(self, request: Request, guess: Guess) -> None: ...
 
 
 class Belief:
-    """Releases and reports feed it; the destinations' true state never does."""
+    """Reported facts, and on top of them the guess that frames not yet reported on have arrived.
 
-    def __init__(self, clock: Clock, medium: Medium, header: Header, ideal: bool) -> None:
-        tracing = header.detail == "full"
-        self.of = {name: Knowledge(has, header.overhear, tracing) for name, has in header.has.items()}
-        self.ideal = ideal
-        self.never_in_reach: set[int] = set()
-        """The requests that their link could not have met at any moment so far."""
-        self.in_doubt_until = 0.0
-        """The last deadline of such a request on a link that changes."""
-        self._clock = clock
-        self._medium = medium
+    An unserved request is ``pending``, or ``blocked`` while its link cannot meet it. One whose packet is guessed is
+    parked, and opens again if a report or a time-out refutes the guess. Of several for one packet, only the most
+    urgent is in any of these states.
+    """
+
+    def __init__(self, port: Port, has: Iterable[str], listener: Listener, *, overhear: bool, tracing: bool) -> None:
+        self.port = port
+        self.has = dict.fromkeys(has)
+        self.pending: dict[str, Request] = {}
+        self.blocked: dict[str, Request] = {}
+        self.awaited: dict[str, Frame] = {}
+        """Guessed packets that can time out, oldest first, with the frame that should have brought them."""
+        self.abandoned: dict[str, Frame] = {}
+        """Guessed packets that have timed out too often. Only a report brings them back."""
+        self.parked: dict[str, Request] = {}
+        self.jumbled = False
+        """Whether ``pending`` is no longer in order of release."""
+        self._listener = listener
+        self._touched = listener.touched
+        self._overhear = overhear
         self._tracing = tracing
-        self._links = [(self.of[name], port) for name, port in medium.ports.items()]
-        self._has = MappingProxyType({name: PacketSet(known.has) for name, known in self.of.items()})
-        self._rng = cache(lambda: random_stream(header.seed, "scheduler"))
-        # Plain functions, because a bound method would lead a plugin to the medium.
-        self._airtime = lambda rate: medium.phy.airtime(rate)
-        self._success = lambda destination, rate: medium.ports[destination].success(rate)
+        self._behind: dict[str, list[Request]] = {}
+        self._denied: dict[str, float] = {}
+        self._timeouts: dict[str, int] = {}
+        self._reported_equations = Equations()
+        self._unreported_combinations: deque[Frame] = deque()
+        self._expected_equations: Equations | None = None
+
+    def is_open(self, request: Request) -> bool:
+        return request.packet in self.pending or request.packet in self.blocked
 
     def release(self, request: Request) -> None:
-        self.of[request.destination].release(request)
-        port = self._medium.ports[request.destination]
-        if not (port.max_rate and on_time(request.release + port.airtime + port.delay, request.deadline)):
-            self.never_in_reach.add(request.id)
-            if not port.constant:
-                self.in_doubt_until = max(self.in_doubt_until, request.deadline)
+        packet = request.packet
+        if packet in self.has or packet in self.awaited:
+            if packet in self.awaited or packet in self.abandoned:
+                self._file(self.parked, request)
+            if self._tracing:
+                self._listener.guessed(request, "gave_up" if packet in self.abandoned else "assumed")
+        elif packet in self.pending or packet in self.blocked:
+            self._file(self.pending if packet in self.pending else self.blocked, request)
+        elif self.port.max_rate:
+            self.pending[packet] = request
+        else:
+            self.blocked[packet] = request
 
-    def pending(self) -> tuple[Request, ...]:
-        """The open requests that a frame starting now could still meet. Expired ones are dropped for good."""
-        now = self._clock.now
-        pending: list[Request] = []
-        for known, port in self._links:
-            if known.open and port.max_rate:
-                cutoff = tightest_deadline(now + port.airtime + port.delay)
-                feasible = [request for request in known.open.values() if request.deadline >= cutoff]
-                if len(feasible) < len(known.open):
-                    known.open = {packet: r for packet, r in known.open.items() if r.deadline > now}
-                pending += feasible
-        if self.never_in_reach:
-            self.never_in_reach.difference_update([request.id for request in pending])
-        return tuple(pending)
+    def _file(self, state: dict[str, Request], request: Request) -> None:
+        if (rival := state.setdefault(request.packet, request)) is not request:
+            if request.deadline < rival.deadline:
+                state[request.packet], request, self.jumbled = request, rival, True
+            self._behind.setdefault(request.packet, []).append(request)
 
-    def hopes_for_a_link(self) -> bool:
-        """Whether a better link could still save a request."""
-        now = self._clock.now
-        for known, port in self._links:
-            if not port.constant:
-                known.open = known.open if _any_alive(known, now) else {}
-                if known.open:
-                    return True
+    def deny(self, packet: str, now: float) -> None:
+        """The destination says that it lacks ``packet``, which outdates every guess and every report so far."""
+        self._denied[packet] = now
+        self.awaited.pop(packet, None)
+        self.abandoned.pop(packet, None)
+        self._withdraw(packet)
+
+    def block(self, request: Request, *, for_good: bool) -> None:
+        """Its link cannot meet an open request. A later one for the same packet, if there is one, takes over."""
+        packet = request.packet
+        self._touched[packet] = None
+        self.pending.pop(packet, None)
+        self.blocked[packet] = request
+        if packet in self._behind and (for_good or self.port.max_rate):
+            del self.blocked[packet]
+            first, *others = sorted(self._behind.pop(packet), key=lambda waiting: waiting.deadline)
+            self._reopen(first)
+            if others:
+                self._behind[packet] = others
+        elif for_good:
+            del self.blocked[packet]
+
+    def unblock(self, packet: str) -> None:
+        self.pending[packet], self.jumbled, self._touched[packet] = self.blocked.pop(packet), True, None
+
+    def expect(self, frame: Frame, trust: bool, final: bool) -> None:
+        """Guess what ``frame`` yields. Only a ``trust``ed guess is side information; a ``final`` one is fact."""
+        has, decoded = self.has, frame.packets
+        if frame.coefficients is not None:
+            decoded = self._expect_combination(frame, final)
+        elif len(decoded) > 1:
+            decoded = tuple([packet for packet in decoded if packet not in has])
+            if len(decoded) > 1:
+                return
+        for packet in decoded:
+            if packet in has or packet in self.awaited:
+                continue
+            state = self.pending if packet in self.pending else self.blocked
+            request = state.get(packet)
+            if request is not None:
+                arrival = self.port.last_arrival
+                if not (arrival <= request.deadline or on_time(arrival, request.deadline) or self._overhear):
+                    continue
+                del state[packet]
+                if self._tracing:
+                    self._note_guess(request, "assumed")
+                if not final:
+                    self.parked[packet] = request
+            elif not self._overhear:
+                continue
+            self._touched[packet] = None
+            if trust:
+                has[packet] = None
+            if not final:
+                self.awaited[packet] = frame
+
+    def _note_guess(self, request: Request, guess: Guess) -> None:
+        for each in (request, *self._behind.get(request.packet, ())):
+            self._listener.guessed(each, guess)
+
+    def _expect_combination(self, frame: Frame, final: bool) -> tuple[str, ...]:
+        frames = [frame]
+        if self._expected_equations is None:
+            self._expected_equations = self._reported_equations.copy()
+            frames = [*self._unreported_combinations, frame]
+        if not final:
+            self._unreported_combinations.append(frame)
+        has, equations, solved = self.has, self._expected_equations, []
+        for sent in frames:
+            terms = zip(sent.packets, sent.coefficients or (), strict=True)
+            solved += equations.add([term for term in terms if term[0] not in has])
+        rows = equations.rows
+        return tuple([packet for packet in dict.fromkeys([*solved, *frame.packets]) if rows.get(packet) == 0])
+
+    def learn(self, receipt: Receipt, equations: Equations, sent: float) -> None:
+        """Take in a report that was ``sent`` earlier: whatever it does not confirm was lost."""
+        for packet in receipt.gained:
+            if self._denied and self._denied.get(packet, -1.0) > sent:
+                continue
+            self.has[packet] = self._touched[packet] = None
+            if self.pending.pop(packet, None) is None:
+                self.blocked.pop(packet, None)
+                self.parked.pop(packet, None)
+                self.awaited.pop(packet, None)
+                self.abandoned.pop(packet, None)
+            if self._behind:
+                self._behind.pop(packet, None)
+        for packet in receipt.evicted:
+            if packet not in self.awaited and packet not in self.abandoned:
+                self._withdraw(packet)
+        self._reported_equations, self._expected_equations = equations, None
+        if self.awaited or self.abandoned or self._timeouts or self._unreported_combinations:
+            self._timeouts.clear()
+            self._forget_combinations(receipt.through)
+            for guesses in (self.abandoned, self.awaited):
+                while guesses and guesses[packet := next(iter(guesses))].index <= receipt.through:
+                    del guesses[packet]
+                    self._withdraw(packet)
+
+    def time_out(self, packet: str, retries: int) -> bool:
+        """Stop waiting for ``packet``. Returns True if, after ``retries`` silent attempts, the source gives up."""
+        frame = self.awaited.pop(packet)
+        self._timeouts[packet] = self._timeouts.get(packet, 0) + 1
+        if self._timeouts[packet] > retries:
+            self.abandoned[packet] = frame
+            if self._tracing and packet in self.parked:
+                self._note_guess(self.parked[packet], "gave_up")
+            return True
+        self._forget_combinations(frame.index)
+        self._withdraw(packet)
         return False
 
-    def view(self, pending: tuple[Request, ...]) -> View:
-        medium = self._medium
-        return View(
-            now=self._clock.now,
-            pending=pending,
-            has=self._has,
-            max_rate=medium.max_rate,
-            delay=medium.delay,
-            airtime=self._airtime,
-            success=self._success,
-            gap=medium.gap,
-            rates=medium.phy.rates,
-            ideal=self.ideal,
-            tracing=self._tracing,
-            _rng=self._rng,
-        )
+    def _forget_combinations(self, through: int) -> None:
+        while self._unreported_combinations and self._unreported_combinations[0].index <= through:
+            self._unreported_combinations.popleft()
+            self._expected_equations = None
 
+    def _withdraw(self, packet: str) -> None:
+        self._touched[packet] = None
+        self.has.pop(packet, None)
+        if request := self.parked.pop(packet, None):
+            self._reopen(request)
+            for waiting in self._behind.get(packet, ()):
+                self._listener.reopened(waiting)
 
-def _any_alive(known: Knowledge, now: float) -> bool:
-    # Newest first: during a long outage the oldest have long expired.
-    return any(request.deadline > now for request in reversed(known.open.values()))
+    def _reopen(self, request: Request) -> None:
+        (self.pending if self.port.max_rate else self.blocked)[request.packet] = request
+        self.jumbled = True
+        self._listener.reopened(request)

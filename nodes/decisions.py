@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 from simcore.errors import InputError, PluginError, quote
-from simcore.model import Claim, Transmission
+from simcore.model import Claim, Transmission, Wait
 from simcore.names import natural_order
 from simcore.plugins import call_plugin, describe
 from simcore.scheduler import Scheduler
@@ -19,29 +19,40 @@ class _IllegalError(Exception):
     pass
 
 
-def decide(scheduler: Scheduler, name: str, view: View, known: Container[str]) -> Transmission | None:
-    """The scheduler's next frame with its packets as a tuple in a fixed order, or None to wait.
+Choice = Transmission | Wait | None
 
-    Raises InputError if the scheduler refuses the scenario, and PluginError if it fails or cheats.
-    """
+
+def ask_scheduler(scheduler: Scheduler, name: str, view: View, known: Container[str]) -> Choice:
+    """Raises InputError if the scheduler refuses the scenario, and PluginError if it fails or cheats."""
     try:
         choice = scheduler.choose(view)
     except InputError as error:
         raise InputError(f"scheduler {name} at t = {view.now:g} s: {error}") from error
     except (Exception, SystemExit) as error:
         raise PluginError(f"scheduler {name} at t = {view.now:g} s raised {describe(error)}") from error
+    return checked(choice, name, view, known)
+
+
+def checked(choice: object, name: str, view: View, known: Container[str]) -> Choice:
+    """A legal decision, with a frame's packets as a tuple in a fixed order."""
     if choice is None:
         return None
     try:
-        return _legal(choice, view, known)
+        return _legal_wait(choice.until, view.now) if isinstance(choice, Wait) else _legal(choice, view, known)
     except (_IllegalError, InputError) as error:
         raise PluginError(f"scheduler {name} at t = {view.now:g} s made an illegal decision: {error}") from None
+
+
+def _legal_wait(until: Any, now: float) -> Wait | None:
+    if not (_is_number(until) and until > now):
+        raise _IllegalError(f"Wait takes a time later than now, not {quote(until)}")
+    return Wait(float(until)) if until < 1e100 else None
 
 
 def _legal(choice: Any, view: View, known: Container[str]) -> Transmission:
     if not isinstance(choice, Transmission):
         raise _IllegalError(
-            f"choose must return a Transmission or None, not the {type(choice).__name__} {quote(choice)}"
+            f"choose must return a Transmission, a Wait or None, not the {type(choice).__name__} {quote(choice)}"
         )
     packets = _legal_packets(choice.packets, known)
     rate: Any = choice.rate

@@ -1,67 +1,100 @@
 """Gaussian elimination over GF(256), for frames that carry a linear combination."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Iterable
+from functools import reduce
+from heapq import heappop, heappush
+from operator import countOf, or_
 
-from simcore.gf256 import add_multiple, inverse, products
+from simcore.gf256 import add_multiple, inverse, multiplication_tables
 
 MAX_EQUATIONS = 2048
 """A receiver forgets its oldest equation beyond this, so that a frame's cost does not grow with history."""
 
 
-class _Row(NamedTuple):
-    terms: Mapping[str, int]
-    data: bytes
-
-    def plus(self, factor: int, other: "_Row") -> "_Row":
-        terms, times = dict(self.terms), products(factor)
-        for packet, coefficient in other.terms.items():
-            if total := terms.get(packet, 0) ^ times[coefficient]:
-                terms[packet] = total
-            else:
-                del terms[packet]
-        return _Row(terms, add_multiple(self.data, factor, other.data))
-
-
 class Equations:
-    """Equations in reduced row echelon form, one row for each pivot packet."""
+    """Equations in reduced row echelon form, one row for each pivot packet.
+
+    A row holds only the coefficients of the packets that are no pivot, as the bytes of one integer. Adding rows is
+    then one XOR, scaling one is a table look-up in C, and a row of zero means that its packet is solved.
+    """
 
     def __init__(self) -> None:
-        self._rows: dict[str, _Row] = {}
+        self.rows: dict[str, int] = {}
+        self.data: dict[str, bytes] = {}
+        """The right-hand sides, if frames carry a payload."""
+        self.shifts: dict[str, int] = {}
+        """For each packet that is no pivot, the position of its coefficient's lowest bit."""
+        self.spare_shifts: list[int] = []
 
-    def __len__(self) -> int:
-        return len(self._rows)
+    @property
+    def unsolved(self) -> int:
+        """How many equations still have several unknowns."""
+        return len(self.rows) - countOf(self.rows.values(), 0)
 
     def copy(self) -> "Equations":
+        """Without the payload, which a report does not carry."""
         duplicate = Equations()
-        duplicate._rows = dict(self._rows)
+        duplicate.rows, duplicate.shifts = self.rows.copy(), self.shifts.copy()
+        duplicate.spare_shifts = self.spare_shifts.copy()
         return duplicate
 
-    def add(self, terms: Mapping[str, int], data: bytes = b"") -> list[str]:
-        """Take in one equation, and return the packets that it newly solves."""
-        row = _Row(terms, data)
-        for packet, coefficient in terms.items():
-            if packet in self._rows:
-                row = row.plus(coefficient, self._rows[packet])
-        if not row.terms:
-            return []
-        pivot = next(iter(row.terms))
-        row = _Row({}, b"").plus(inverse(row.terms[pivot]), row)
-        changed = {key: old.plus(old.terms[pivot], row) for key, old in self._rows.items() if pivot in old.terms}
-        changed[pivot] = row
-        self._rows.update(changed)
-        if len(self._rows) > MAX_EQUATIONS:
-            changed.pop(oldest := next(iter(self._rows)), None)
-            del self._rows[oldest]
-        return [packet for packet, new in changed.items() if len(new.terms) == 1]
+    def solves(self, packet: str) -> bool:
+        return self.rows.get(packet) == 0
 
     def solution(self, packet: str) -> bytes | None:
         """The bytes of ``packet`` if the equations fix them."""
-        row = self._rows.get(packet)
-        return row.data if row is not None and len(row.terms) == 1 else None
+        return self.data.get(packet, b"") if self.solves(packet) else None
+
+    def add(self, terms: Iterable[tuple[str, int]], data: bytes = b"") -> list[str]:
+        """Take in one equation as pairs of a packet and its coefficient, and return the packets that it solves."""
+        rows, shifts, times, number = self.rows, self.shifts, multiplication_tables(), int.from_bytes
+        row, width = 0, len(shifts) + len(self.spare_shifts)
+        for packet, factor in terms:
+            if packet in rows:
+                row ^= number(rows[packet].to_bytes(width).translate(times[factor]))
+                if data:
+                    data = add_multiple(data, factor, self.data[packet])
+            else:
+                if packet not in shifts:
+                    shifts[packet] = heappop(self.spare_shifts) if self.spare_shifts else 8 * len(shifts)
+                row ^= factor << shifts[packet]
+        return self._pivot(row, data) if row else []
+
+    def _pivot(self, row: int, data: bytes) -> list[str]:
+        rows, times, number = self.rows, multiplication_tables(), int.from_bytes
+        for pivot, shift in self.shifts.items():  # noqa: B007 (the oldest unknown of the row becomes its pivot)
+            if factor := row >> shift & 255:
+                break
+        normal = row.to_bytes((row.bit_length() + 7) // 8).translate(times[inverse(factor)])
+        if data:
+            self._eliminate_data(pivot, shift, data.translate(times[inverse(factor)]))
+        scaled = normal.translate
+        changed = {key: old ^ number(scaled(times[c])) for key, old in rows.items() if (c := old >> shift & 255)}
+        changed[pivot] = number(normal) ^ 1 << shift
+        rows.update(changed)
+        heappush(self.spare_shifts, self.shifts.pop(pivot))
+        if len(rows) > MAX_EQUATIONS:
+            changed.pop(self._forget_oldest(), None)
+        return [packet for packet, new in changed.items() if not new] if 0 in changed.values() else []
+
+    def _eliminate_data(self, pivot: str, shift: int, data: bytes) -> None:
+        for packet, row in self.rows.items():
+            if factor := row >> shift & 255:
+                self.data[packet] = add_multiple(self.data[packet], factor, data)
+        self.data[pivot] = data
+
+    def _forget_oldest(self) -> str:
+        oldest = next(iter(self.rows))
+        del self.rows[oldest]
+        self.data.pop(oldest, None)
+        in_use = reduce(or_, self.rows.values())
+        for packet in [packet for packet, shift in self.shifts.items() if not in_use >> shift & 255]:
+            heappush(self.spare_shifts, self.shifts.pop(packet))
+        return oldest
 
     def substitute(self, packet: str, data: bytes = b"") -> list[str]:
         """Take ``packet`` as known from now on, and return the other packets that this solves."""
-        solved = self.add({packet: 1}, data)
-        self._rows.pop(packet, None)
+        solved = self.add([(packet, 1)], data) if self.rows.get(packet) or packet in self.shifts else []
+        self.rows.pop(packet, None)
+        self.data.pop(packet, None)
         return [other for other in solved if other != packet]

@@ -1,88 +1,97 @@
-"""A destination: it hears frames, decodes from what it really holds, and judges its own deadlines."""
+"""A destination's process: it hears frames, decodes from what it really holds, and passes each packet on."""
 
-import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 import simpy
 
 from channel.port import Port
+from nodes.cache import Cache
 from nodes.equations import Equations
+from nodes.wants import Wants
 from simcore.clock import Clock
-from simcore.deadlines import on_time
 from simcore.gf256 import add_multiple
-from simcore.model import Request
-from simcore.trace.events import Decode, Fate, Frame, Outcome, Reason, Reception, Verdict
+from simcore.trace.events import Decode, Eviction, Fate, Frame, Reason, Reception
 from simcore.trace.recorder import Recorder
 
 
 class Receiver:
-    """One receiver. Without a payload every packet's bytes are empty, and the same code runs."""
+    """Without a payload every packet's bytes are empty, and the same code runs."""
 
-    def __init__(self, clock: Clock, recorder: Recorder, port: Port, packets: dict[str, bytes]) -> None:
+    def __init__(
+        self, clock: Clock, recorder: Recorder, port: Port, packets: dict[str, bytes], wants: Wants, cache: Cache | None
+    ) -> None:
         self.name = port.name
         self.port = port
         self.packets = packets
-        self.gained: list[str] = []
-        """Every packet kept since the start, in order: what reports tell the source."""
+        self.wants = wants
+        self.cache = cache
         self.equations = Equations()
+        # What reports tell the source: the last frame that has passed, and three logs in order of time.
         self.last_frame = -1
+        self.gained: list[str] = []
+        self.evicted: list[str] = []
+        self.missed: list[int] = []
+        self.wasted = 0
+        """The frames that it heard while it wanted something, and that gave it none of that."""
         self._clock = clock
         self._recorder = recorder
+        self._tracing = recorder.full
         self._overhear = recorder.trace.header.overhear
         self._buffer = recorder.trace.header.buffer
-        self._wanted: dict[str, Request] = {}
-        self.requested: set[str] = set()
-        self._setbacks: dict[str, Reason] = {}
         self._buffered: dict[str, list[tuple[Frame, bytes]]] = {}
         self._last_combination: Frame | None = None
+        self._now = 0.0
 
-    def want(self, request: Request) -> None:
-        self.requested.add(request.packet)
-        if request.packet in self.packets:
-            self._close(request, self._clock.now, None)
-        else:
-            self._wanted[request.packet] = request
-
-    def listen(self, after_frame: Callable[["Receiver"], None]) -> Generator[simpy.Event, Any, None]:
+    def listen(self, after_frame: Callable[["Receiver"], None] | None) -> Generator[simpy.Event, Any, None]:
         """The SimPy process. It must be created before the first frame is sent."""
-        arrival = self.port.next_arrival
+        inbox, wants, clock = self.port.inbox, self.wants, self._clock
         while True:
-            frame, data, passage, arrival = yield arrival
-            self.last_frame = frame.index
+            frame, data, passage = yield inbox
+            self.last_frame, self._now, served = frame.index, clock.now, wants.served
             if passage != "heard":
-                self._note_setback(frame, passage, passage)
-            elif frame.coefficients is None:
-                self._receive_xor(frame, data)
+                self.missed.append(frame.index)
+                self._note_setback(frame, passage, passage, frame.packets)
             else:
-                self._receive_combination(frame, data, frame.coefficients)
-            after_frame(self)
+                if frame.coefficients is None:
+                    self._receive_xor(frame, data)
+                else:
+                    self._receive_combination(frame, data, frame.coefficients)
+                if served == wants.served and wants.any_in_time(self._now):
+                    self.wasted += 1
+            if after_frame is not None:
+                after_frame(self)
 
     def _receive_xor(self, frame: Frame, data: bytes) -> None:
-        lacking = self._lacking(frame)
+        lacking: Sequence[str] = frame.packets
+        if len(lacking) > 1 or lacking[0] in self.packets:
+            lacking = self._lacking(frame)
         if len(lacking) > 1:
             self._note_setback(frame, "stored" if self._buffer else "undecodable", "undecodable", lacking)
             for packet in lacking if self._buffer else ():
                 self._buffered.setdefault(packet, []).append((frame, data))
             return
-        if self._recorder.full:
-            self._note_reception(frame, "decoded" if lacking else "redundant")
-        if lacking and self._take(lacking[0], self._strip(frame, data) if data else data, frame):
-            self._follow_up(lacking[0])
+        if self._tracing:
+            self._recorder.record(Reception(self._now, frame.index, self.name, "decoded" if lacking else "redundant"))
+        if lacking:
+            data = data and self._strip(frame, data)
+            if self._take(lacking[0], data, frame) and (self._buffered or self.equations.rows):
+                self._follow_up(lacking[0], data)
 
     def _receive_combination(self, frame: Frame, data: bytes, coefficients: tuple[int, ...]) -> None:
         self._last_combination = frame
-        rank = len(self.equations)
-        terms = {p: c for p, c in zip(frame.packets, coefficients, strict=True) if p not in self.packets}
-        solved = self.equations.add(terms, self._strip(frame, data))
-        # A packet that was solved while nobody here wanted it may be wanted by now.
-        solved += [p for p in terms if p in self._wanted and p not in solved and self.equations.solution(p) is not None]
-        unsolved = [packet for packet in terms if self.equations.solution(packet) is None]
-        fate: Fate = "decoded" if solved else "stored" if len(self.equations) > rank else "redundant"
+        held, rows = self.packets, self.equations.rows
+        rank = len(rows)
+        terms = [term for term in zip(frame.packets, coefficients, strict=True) if term[0] not in held]
+        solved = self.equations.add(terms, data and self._strip(frame, data))
+        unsolved = [packet for packet, _ in terms if rows.get(packet) != 0]
+        if len(unsolved) < len(terms):  # A packet that was solved while nobody here wanted it may be wanted by now.
+            solved += [p for p, _ in terms if p in self.wants.open and rows.get(p) == 0 and p not in solved]
+        fate: Fate = "decoded" if solved else "stored" if len(rows) > rank else "redundant"
         self._note_setback(frame, fate, "undecodable", unsolved)
         for packet in solved:
-            if self._take_solved(packet):
-                self._follow_up(packet)
+            if (content := self._take_solved(packet)) is not None:
+                self._follow_up(packet, content)
 
     def _lacking(self, frame: Frame) -> list[str]:
         held = self.packets
@@ -92,78 +101,51 @@ class Receiver:
         """The frame's bytes without the share of every packet held here."""
         for position, packet in enumerate(frame.packets):
             if packet in self.packets:
-                data = add_multiple(
-                    data, frame.coefficients[position] if frame.coefficients else 1, self.packets[packet]
-                )
+                factor = frame.coefficients[position] if frame.coefficients else 1
+                data = add_multiple(data, factor, self.packets[packet])
         return data
 
-    def _follow_up(self, packet: str) -> None:
+    def _follow_up(self, packet: str, content: bytes) -> None:
         """Use a newly kept packet on the stored frames and equations, and so on with what they yield."""
-        if not self._buffered and self._last_combination is None:
-            return
-        fresh = [packet]
-        for packet in fresh:
+        fresh = [(packet, content)]
+        for packet, content in fresh:
             for frame, data in self._buffered.pop(packet, ()):
-                lacking = self._lacking(frame)
-                if len(lacking) == 1 and self._take(lacking[0], self._strip(frame, data), frame):
-                    fresh.append(lacking[0])
-            if self.equations:
-                fresh += filter(self._take_solved, self.equations.substitute(packet, self.packets[packet]))
+                lacking, data = self._lacking(frame), self._strip(frame, data)
+                if len(lacking) == 1 and self._take(lacking[0], data, frame, packet):
+                    fresh.append((lacking[0], data))
+            for other in self.equations.substitute(packet, content):
+                if (solution := self._take_solved(other)) is not None:
+                    fresh.append((other, solution))
 
-    def _take_solved(self, packet: str) -> bool:
+    def _take_solved(self, packet: str) -> bytes | None:
+        """The bytes of a packet that the equations fix, if it is new and is kept."""
         data = self.equations.solution(packet)
         if packet in self.packets or data is None or self._last_combination is None:
-            return False
-        return self._take(packet, data, self._last_combination)
+            return None
+        return data if self._take(packet, data, self._last_combination) else None
 
-    def _take(self, packet: str, data: bytes, frame: Frame) -> bool:
+    def _take(self, packet: str, data: bytes, frame: Frame, waited_for: str | None = None) -> bool:
         """Deal with a decoded packet, and tell whether it is kept."""
-        now = self._clock.now
-        request = self._wanted.pop(packet, None)
-        kept = self._overhear or (request is not None and on_time(now, request.deadline))
-        if self._recorder.full:
+        if self._tracing:
             used = tuple(other for other in frame.packets if other in self.packets)
-            self._recorder.record(Decode(now, frame.index, self.name, packet, used, kept))
-        if kept:
-            self.packets[packet] = data
-            self.gained.append(packet)
-        if request is not None:
-            self._close(request, now, frame.index)
-        return kept
+            kept = self._overhear or self.wants.in_time(packet, self._now)
+            self._recorder.record(Decode(self._now, frame.index, self.name, packet, used, kept))
+        if not (self.wants.serve(packet, self._now, frame, waited_for) or self._overhear):
+            return False
+        self.packets[packet] = data
+        self.gained.append(packet)
+        if self.cache is not None and (victim := self.cache.use(packet)) is not None:
+            self._evict(victim)
+        return True
 
-    def _note_reception(self, frame: Frame, fate: Fate, lacking: list[str] | None = None) -> None:
-        self._recorder.record(Reception(self._clock.now, frame.index, self.name, fate, tuple(lacking or ())))
+    def _evict(self, packet: str) -> None:
+        del self.packets[packet]
+        self.evicted.append(packet)
+        if self._tracing:
+            self._recorder.record(Eviction(self._now, self.name, packet))
 
-    def _note_setback(self, frame: Frame, fate: Fate, reason: Reason, lacking: list[str] | None = None) -> None:
-        if self._recorder.full:
-            self._note_reception(frame, fate, lacking)
-        for packet in frame.packets if lacking is None else lacking:
-            if packet in self._wanted and on_time(self._clock.now, self._wanted[packet].deadline):
-                self._setbacks[packet] = reason
-
-    def _close(self, request: Request, arrival: float, frame: int | None) -> None:
-        if on_time(arrival, request.deadline):
-            self._record_outcome(request, arrival, "on_time", frame, None)
-        else:
-            self._record_outcome(request, arrival, "late", frame, "arrived_late")
-
-    def _record_outcome(
-        self, request: Request, time: float, verdict: Verdict, frame: int | None, reason: Reason | None
-    ) -> None:
-        deadline = None if request.deadline == math.inf else request.deadline
-        arrival = None if verdict == "missed" else time
-        self._recorder.record(
-            Outcome(
-                time, request.id, self.name, request.packet, request.release, deadline, request.benefit,
-                verdict, arrival, frame, reason,
-            )
-        )  # fmt: skip
-
-    def last_deadline(self) -> float:
-        return max((request.deadline for request in self._wanted.values() if request.deadline < math.inf), default=0.0)
-
-    def finish(self, time: float, never_in_reach: set[int]) -> None:
-        """Record what is still wanted as missed. The reason is the last thing that went wrong in time."""
-        for packet, request in self._wanted.items():
-            reason = "link_too_slow" if request.id in never_in_reach else self._setbacks.get(packet, "passed_over")
-            self._record_outcome(request, time, "missed", None, reason)
+    def _note_setback(self, frame: Frame, fate: Fate, reason: Reason, packets: Sequence[str]) -> None:
+        if self._tracing:
+            lacking = tuple(packets) if reason == "undecodable" else ()
+            self._recorder.record(Reception(self._now, frame.index, self.name, fate, lacking))
+        self.wants.note_setback(packets, self._now, frame, reason)

@@ -1,12 +1,13 @@
 """When destinations tell the source what they hold."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from simcore.deadlines import tightest_deadline
-from simcore.errors import InputError
+from simcore.errors import InputError, PluginError, quote
 from simcore.options import quantity, whole_number
-from simcore.plugins import Registry
+from simcore.plugins import Registry, call_plugin
 from simcore.units import PROBABILITY, SIZE, TIME
 
 
@@ -95,6 +96,14 @@ class InstantReports(ReportPolicy):
 
     def longest_silence(self) -> float:
         return math.inf
+
+
+def ask(method: Callable[[float], float | None], now: float) -> float | None:
+    """The time that a policy's method names, held to the contract."""
+    time = call_plugin(now, method, now)
+    if time is None or (isinstance(time, int | float) and now <= time < math.inf):
+        return time
+    raise PluginError(f"{method.__qualname__} at t = {now:g} s returned {quote(time)}, not a time from now on")
 
 
 REPORT_POLICIES: Registry[ReportPolicy] = Registry(

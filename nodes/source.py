@@ -1,23 +1,26 @@
-"""The source: at each free moment it asks the scheduler for a frame and sends it."""
+"""The source: at each free moment it gets a decision, and sends the frame."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from typing import Any
 
 import simpy
 
+from channel.lookout import Lookout
 from channel.medium import Medium
-from nodes.belief import Belief
-from nodes.decisions import decide, plain
-from nodes.feedback import Feedback
-from nodes.watchdog import Watchdog
+from nodes.backlog import Backlog
+from nodes.decider import Decider
+from nodes.guesses import Guesses
+from nodes.patience import Patience
 from simcore.clock import Clock, Phase
 from simcore.deadlines import on_time
 from simcore.gf256 import add_multiple
-from simcore.model import Request, Transmission
-from simcore.scheduler import Scheduler
-from simcore.trace.events import Decision, Frame
+from simcore.model import Transmission
+from simcore.trace.events import Frame
 from simcore.trace.recorder import Recorder
+
+_NEARBY = 1e-6
+"""A frame reaches a destination this many seconds away (300 m) soon enough for its report to go first."""
 
 
 class Source:
@@ -28,133 +31,102 @@ class Source:
         clock: Clock,
         recorder: Recorder,
         medium: Medium,
-        belief: Belief,
-        feedback: Feedback,
-        scheduler: Scheduler,
-        packets: dict[str, bytes],
+        lookout: Lookout,
+        backlog: Backlog,
+        guesses: Guesses,
+        decider: Decider,
+        packets: Mapping[str, bytes],
+        *,
+        reports_take_airtime: bool,
     ) -> None:
-        self.packets = packets
         self.frames = 0
-        self.decisions = 0
         self.last_awake = 0.0
+        self.alarm = 0.0
+        """When it was last to wake up by itself."""
+        self._packets = packets
         self._clock = clock
         self._recorder = recorder
         self._medium = medium
-        self._belief = belief
-        self._feedback = feedback
-        self._scheduler = scheduler
-        self._name = recorder.trace.header.scheduler
-        self._watchdog = Watchdog(self._name)
+        self._lookout = lookout
+        self._backlog = backlog
+        self._guesses = guesses
+        self._decider = decider
+        self._reports_take_airtime = reports_take_airtime
+        self._patience = Patience("a better link to")
         self._asleep: simpy.Event | None = None
-        self._watching = False
-        self._last_pending: set[int] = set()
-        feedback.on_news = self.wake
 
     def wake(self) -> None:
         """Tell the source that something has changed."""
-        self._watch_if_in_doubt()
         if self._asleep is not None:
             self._clock.trigger(self._asleep, self._clock.now, Phase.DECISION)
             self._asleep = None
 
     def run(self) -> Generator[simpy.Event, Any, None]:
         """The SimPy process."""
-        clock, medium, feedback = self._clock, self._medium, self._feedback
+        clock, medium, decider = self._clock, self._medium, self._decider
         yield clock.at(0.0, Phase.DECISION)
         while True:
             # Reports may have claimed the medium, and more may be due at this instant, give or take rounding.
-            while (ready := max(medium.free_at, clock.now)) > clock.now or self._more_is_due():
-                yield clock.at(ready if ready > clock.now else clock.peek(), Phase.DECISION)
-            self.last_awake = clock.now
-            medium.refresh()
-            next_timeout = feedback.check_timeouts()
-            pending = self._belief.pending()
-            choice = self._decide(pending) if pending else None
-            if choice is None:
-                medium.source_waits(False)
-                yield self._sleep(min(next_timeout, self._next_chance(pending)))
-                medium.source_waits(True)
+            while (now := clock.now) < medium.free_at or (now < (due := clock.peek()) and on_time(due, now)):
+                yield clock.at(medium.free_at if now < medium.free_at else due, Phase.DECISION)
+            self.last_awake = now
+            self._lookout.refresh()
+            next_timeout = self._guesses.time_out()
+            has_work = decider.has_work()
+            if has_work and medium.contended and medium.contention is None:
+                yield clock.at(medium.contend(), Phase.DECISION)
                 continue
-            self._send(choice)
-            medium.source_waits(True)
-            self._watch_if_in_doubt()
-            yield clock.at(medium.free_at, Phase.DECISION)
-            if feedback.policy.size:  # Reports can only queue for the medium once the frame has passed.
-                yield clock.at(medium.last_arrival, Phase.DECISION)
-
-    def _watch_if_in_doubt(self) -> None:
-        if self._belief.in_doubt_until > self._clock.now and not self._watching:
-            self._watching = True
-            self._clock.process(self._watch_links())
-
-    def _watch_links(self) -> Generator[simpy.Event, Any, None]:
-        """A link may recover while the source is busy. A request missed then was passed over, not out of reach."""
-        clock, belief, medium = self._clock, self._belief, self._medium
-        while belief.never_in_reach and clock.now < medium.free_at:
-            if (change := medium.next_change()) >= min(belief.in_doubt_until, medium.free_at):
-                break
-            yield clock.at(change, Phase.RELEASE)
-            medium.refresh()
-            belief.pending()
-        self._watching = False
-
-    def _more_is_due(self) -> bool:
-        upcoming = self._clock.peek()
-        return upcoming > self._clock.now and on_time(upcoming, self._clock.now)
-
-    def _decide(self, pending: tuple[Request, ...]) -> Transmission | None:
-        self._recorder.flush()
-        choice = decide(self._scheduler, self._name, self._belief.view(pending), self.packets)
-        self.decisions += 1
-        if self._recorder.full:
-            self._record_decision(pending, choice)
-        if choice is not None:
-            airtime = self._medium.phy.airtime(choice.rate)
-            self._watchdog.frame(self._clock.now, airtime, pending, self._feedback.confirmed + len(self.packets))
-        return choice
+            choice = (yield from decider.decide(self.frames)) if has_work else None
+            if medium.contended:
+                medium.end_contention()
+            if isinstance(choice, Transmission):
+                self._send(choice)
+                medium.source_waits(True)
+                yield clock.at(self._done_sending(), Phase.DECISION)
+            else:
+                medium.source_waits(False)
+                until = min(
+                    math.inf if choice is None else choice.until, decider.next_expiry() if has_work else math.inf
+                )
+                yield self._sleep(min(until, next_timeout, self._next_link_change()))
+                medium.source_waits(True)
 
     def _send(self, choice: Transmission) -> None:
-        packets = tuple(choice.packets)
+        packets, content = tuple(choice.packets), self._packets
         coefficients = None if choice.coefficients is None else tuple(choice.coefficients.values())
         data = b""
-        for position, packet in enumerate(packets):
-            data = add_multiple(data, coefficients[position] if coefficients else 1, self.packets[packet])
+        for position, packet in enumerate(packets if content[packets[0]] else ()):
+            data = add_multiple(data, coefficients[position] if coefficients else 1, content[packet])
         start, end = self._medium.reserve(self._medium.phy.airtime(choice.rate))
         frame = Frame(self.frames, start, end, choice.rate, packets, coefficients, choice.exact)
         self.frames += 1
         self._recorder.record(frame)
+        self._recorder.journal.append(frame)
         self._medium.broadcast(frame, data)
-        self._feedback.frame_sent(frame)
+        self._guesses.frame_sent(frame)
 
-    def _next_chance(self, pending: tuple[Request, ...]) -> float:
-        """When the view changes by the passing of time alone: a request expires, or a link changes."""
-        time = min([request.deadline for request in pending if request.deadline > self._clock.now], default=math.inf)
-        if self._belief.hopes_for_a_link() and self._watchdog.may_keep_waiting():
-            time = min(time, self._medium.next_change())
-        return time
+    def _done_sending(self) -> float:
+        free_at = self._medium.free_at
+        if not self._reports_take_airtime:
+            return free_at
+        nearby = [port.last_arrival for port in self._medium.ports.values() if port.max_rate and port.delay <= _NEARBY]
+        return max([free_at, *(arrival for arrival in nearby if arrival <= free_at + _NEARBY)])
+
+    def _next_link_change(self) -> float:
+        """When a link on which a request is open may next change."""
+        soonest = math.inf
+        for port in self._lookout.changing:
+            belief = self._backlog.beliefs[port.name]
+            if (requests := belief.pending or belief.blocked) and port.will_change() and port.next_change() < soonest:
+                bounded = next(iter(requests.values())).deadline < math.inf
+                if bounded or self._patience.lasts(port.name, self._clock.now, self.frames):
+                    soonest = port.next_change()
+        return soonest
 
     def _sleep(self, until: float) -> simpy.Event:
         asleep = self._asleep = simpy.Event(self._clock)
         if until < math.inf:
+            self.alarm = until
             alarm = self._clock.at(until, Phase.DECISION)
             alarm.callbacks.append(lambda _: self.wake() if self._asleep is asleep else None)
         return asleep
-
-    def _record_decision(self, pending: tuple[Request, ...], choice: Transmission | None) -> None:
-        before, self._last_pending = self._last_pending, {request.id for request in pending}
-        changes: dict[bool, dict[str, tuple[str, ...]]] = {True: {}, False: {}}
-        for name, known in self._belief.of.items():
-            if known.changes:
-                for held in set(known.changes.values()):
-                    changes[held][name] = tuple(p for p, state in known.changes.items() if state == held)
-                known.changes.clear()
-        decision = Decision(
-            self._clock.now,
-            None if choice is None else self.frames,
-            entered=tuple(sorted(self._last_pending - before)),
-            left=tuple(sorted(before - self._last_pending)),
-            held=changes[True],
-            withdrawn=changes[False],
-            notes=plain(choice.notes) if choice is not None and choice.notes else None,
-        )
-        self._recorder.record(decision)

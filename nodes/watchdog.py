@@ -1,44 +1,73 @@
-"""Ends runs that would otherwise go on for ever."""
+"""Ends runs that would otherwise go on for ever. It never steers one: it stops it with an error."""
 
 import math
 
+from nodes.backlog import Backlog
+from nodes.desk import Desk
+from nodes.guesses import Guesses
+from nodes.reports import Reports
 from simcore.errors import PluginError
 from simcore.model import Request
 
-MAX_FRUITLESS_FRAMES = 20_000
-MAX_FRAMES_TO_A_DEADLINE = 1_000_000
-MAX_FRUITLESS_WAITS = 100_000
+CHECK_EVERY = 10_000
+MAX_FRUITLESS = 50_000
+"""Decisions without progress, where nothing but the scheduler stands in the way."""
+MAX_HOPEFUL = 3_000_000
+"""The same where a link could still turn for the better. A deadline or a release within so many lifts both limits."""
 
 
 class Watchdog:
-    """Counts the frames, and the waits for a better link, that lead to nothing."""
+    """Counts the frames, and the waits until a time, that lead to nothing."""
 
-    def __init__(self, scheduler: str) -> None:
+    def __init__(self, scheduler: str, desk: Desk, backlog: Backlog, guesses: Guesses, reports: Reports) -> None:
         self._scheduler = scheduler
-        self._progress = -1
-        self._frames = 0
-        self._waits = 0
-        self._backlog = math.inf
+        self._desk = desk
+        self._backlog = backlog
+        self._guesses = guesses
+        self._reports = reports
+        self._decisions = self._fruitless = self._reports_seen = 0
+        self._checked_at = 0.0
+        self._progress: object = None
+        self._unsettled = math.inf
 
-    def frame(self, now: float, airtime: float, pending: tuple[Request, ...], progress: int) -> None:
-        """Note a frame. ``progress`` is any count that grows when a packet is confirmed or appears."""
-        self._waits = 0
-        if progress != self._progress:
-            self._progress, self._frames, self._backlog = progress, 0, math.inf
-        self._frames += 1
-        if self._frames % (MAX_FRUITLESS_FRAMES // 2):
+    def decided(self, now: float, *, sends: bool) -> None:
+        self._decisions += 1
+        if self._decisions % CHECK_EVERY == 0:
+            self._fruitless = 0 if self._has_progressed() else self._fruitless + CHECK_EVERY
+            pace, self._checked_at = (now - self._checked_at) / CHECK_EVERY, now
+            if self._fruitless >= MAX_FRUITLESS:
+                self._stop_unless_hopeful(now, pace, "frames" if sends else "waits")
+
+    def _has_progressed(self) -> bool:
+        learnt = sum(len(r.packets) + len(r.equations.rows) + r.wants.served for r in self._desk.receivers.values())
+        # While no report comes, time-outs lead somewhere, since each packet has only so many.
+        timeouts = self._guesses.timeouts if self._reports.received == self._reports_seen else None
+        progress = (self._desk.count, learnt, timeouts)
+        unsettled = len(self._backlog) + sum(len(belief.awaited) for belief in self._backlog.beliefs.values())
+        progressed = progress != self._progress or unsettled < self._unsettled
+        self._unsettled = unsettled if progressed else self._unsettled
+        self._progress, self._reports_seen = progress, self._reports.received
+        return progressed
+
+    def _stop_unless_hopeful(self, now: float, pace: float, what: str) -> None:
+        receivers = self._desk.receivers
+        unserved = [request for receiver in receivers.values() for request in receiver.wants.unserved()]
+        wanted = [*self._backlog.pending(), *(request for request in unserved if request.deadline > now)]
+        if min([self._desk.next_event(), *(request.deadline for request in wanted)]) - now <= pace * MAX_HOPEFUL:
             return
-        # Without reports nothing is ever confirmed, but the pending requests still dwindle.
-        stuck, self._backlog = len(pending) >= self._backlog, len(pending)
-        if stuck and min(request.deadline for request in pending) - now > airtime * MAX_FRAMES_TO_A_DEADLINE:
-            request = pending[0]
-            raise PluginError(
-                f"scheduler {self._scheduler} at t = {now:g} s: no progress in {self._frames:,} frames, and no "
-                f"deadline will stop it. {request.destination} still wants {request.packet}: either the frames "
-                "cannot serve it, or its link loses them all"
-            )
+        if self._fruitless < MAX_HOPEFUL and any(self._may_improve(r) for r in wanted):
+            return
+        left = f"{wanted[0].destination} still wants {wanted[0].packet}" if wanted else "Nobody wants anything"
+        why = ": either the frames cannot serve it, or its link loses them all" if wanted and what == "frames" else ""
+        raise PluginError(
+            f"scheduler {self._scheduler} at t = {now:g} s: no progress in {self._fruitless:,} {what}, and no "
+            f"deadline will stop it. {left}{why}"
+        )
 
-    def may_keep_waiting(self) -> bool:
-        """Note a wait for a link to change. A repeating trace would offer changes for ever."""
-        self._waits += 1
-        return self._waits <= MAX_FRUITLESS_WAITS
+    def _may_improve(self, request: Request) -> bool:
+        """Whether its link is going to change, or was the last to keep its packet away without erasing everything."""
+        receiver = self._desk.receivers[request.destination]
+        port, setback = receiver.port, receiver.wants.last_setback(request)
+        if port.will_change():
+            return True
+        return setback is not None and setback.reason == "erased" and port.statistics().loss != 1

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from channel import Link, pathloss
 from channel.links import FixedLink, MeasuredLink
 from channel.motion import Track
-from channel.radio import GeometricLink, Radio, SnrLink
+from channel.radio import GeometricLink, SnrLink
 from channel.series import Series
 from scenarios.spec.channel import Channel, Propagation
 from scenarios.spec.destination import Destination, recording_of
 from simcore.phy import nist
 from simcore.phy.layers import OfdmPhy, Phy
+from simcore.phy.radio import Radio
 
 
 def build_phy(channel: Channel, packet_size: float) -> Phy:
@@ -25,7 +26,7 @@ def build_link(destination: Destination, channel: Channel, packet_size: float) -
     recording = recording_of(destination)
     if isinstance(recording, Series) and destination.rate_trace is not None:
         return MeasuredLink(recording)
-    radio = _radio(channel, packet_size)
+    radio = build_radio(channel, packet_size)
     if isinstance(recording, Series):
         return SnrLink(radio, recording)
     if destination.snr_db is not None:
@@ -36,7 +37,7 @@ def build_link(destination: Destination, channel: Channel, packet_size: float) -
     return GeometricLink(radio, _snr_db_at(channel), channel.source_position, track)
 
 
-def _radio(channel: Channel, packet_size: float) -> Radio:
+def build_radio(channel: Channel, packet_size: float) -> Radio:
     if channel.rate_table:
         table = [(step.rate, step.snr_db) for step in channel.rate_table]
     else:
@@ -51,7 +52,7 @@ def _radio(channel: Channel, packet_size: float) -> Radio:
     )
 
 
-def _snr_db_at(channel: Channel) -> Callable[[float], float]:
+def _snr_db_at(channel: Channel) -> Callable[[float, float], float]:
     margin = channel.tx_power_dbm - pathloss.noise_dbm(channel.bandwidth, channel.noise_figure_db)
     loss = (channel.propagation or Propagation()).path_loss()
-    return lambda distance: margin - loss(distance)
+    return lambda distance, height: margin - loss(distance)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from channel import IndependentLoss, LossModel
 from channel.links import FixedLink
+from channel.radio import RadioLink
 from scenarios.links import build_link, build_phy
 from scenarios.setup import Flow, Member, Setup, Wish
 from scenarios.spec.description import Description, packet_names, payload_content, stream_names
@@ -25,6 +26,9 @@ def resolve(scenario: Description, seed: int) -> Setup:
     return Setup(
         seed=seed,
         phy=build_phy(channel, scenario.packet_size),
+        radio=next((member.link.radio for member in members if isinstance(member.link, RadioLink)), None),
+        contention=False,
+        link_knowledge=scenario.link_knowledge,
         gap=channel.gap,
         delay=channel.propagation.delay if channel.propagation else 0.0,
         overhear=scenario.overhear,

@@ -5,13 +5,16 @@ A run sees only this.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from msgspec import Struct
 
 from channel import Link, LossModel
+from channel.port import ALWAYS
 from nodes import ReportPolicy
 from scenarios.readers.video import VideoFrame
 from simcore.phy.layers import Phy
+from simcore.phy.radio import Radio
 
 
 class Wish(Struct, frozen=True, gc=False):
@@ -32,6 +35,7 @@ class Member:
     loss: LossModel | None
     has: tuple[str, ...]
     wishes: tuple[Wish, ...]
+    present: tuple[float, float] = ALWAYS
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,10 @@ class Flow:
 class Setup:
     seed: int
     phy: Phy
+    radio: Radio | None
+    """What the links with an SNR share, if there are any."""
+    contention: bool
+    link_knowledge: Literal["statistics", "reports"]
     gap: float
     delay: float
     """Added to every link's own."""

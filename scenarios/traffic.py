@@ -5,35 +5,37 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 from operator import attrgetter
-from typing import NamedTuple
 
+from nodes.desk import Batch, Order
 from scenarios.readers.video import VideoFrame
 from scenarios.setup import Flow, Setup
 from simcore.randomness import random_stream
 from simcore.trace.events import Picture
 
 
-class Batch(NamedTuple):
-    """The requests, as (destination, packet, deadline, benefit), that appear at one time."""
-
-    time: float
-    requests: list[tuple[str, str, float, float]]
-    picture: Picture | None = None
-
-
 def batches(setup: Setup) -> Iterator[Batch]:
     """All traffic in order of time. Streams are generated as the run goes."""
-    listed: dict[float, Batch] = {}
+    listed: dict[float, list[Order]] = {}
     for member in setup.members:
         for wish in member.wishes:
-            if wish.release not in listed:
-                listed[wish.release] = Batch(wish.release, [])
-            listed[wish.release].requests.append((member.name, wish.packet, wish.deadline, wish.benefit))
+            listed.setdefault(wish.release, []).append(Order((member.name,), wish.packet, wish.deadline, wish.benefit))
     streams = [
         _single_packets(flow, setup.seed) if flow.frames is None else _video(flow, flow.frames, setup.phy.packet_size)
         for flow in setup.flows
     ]
-    return heapq.merge([listed[time] for time in sorted(listed)], *streams, key=attrgetter("time"))
+    return heapq.merge([Batch(time, listed[time]) for time in sorted(listed)], *streams, key=attrgetter("time"))
+
+
+def expected_requests(setup: Setup) -> float:
+    """About how many requests the run will have."""
+    total = float(sum(len(member.wishes) for member in setup.members))
+    for flow in setup.flows:
+        if flow.frames is None:
+            packets = min(flow.count, flow.duration * (flow.poisson or 1 / (flow.period or 1)))
+        else:
+            packets = sum(math.ceil(frame.bits / setup.phy.packet_size) for frame in flow.frames)
+        total += packets * len(flow.to)
+    return total
 
 
 def _benefit(flow: Flow, frame_type: str = "") -> float:
@@ -53,7 +55,7 @@ def _single_packets(flow: Flow, seed: int) -> Iterator[Batch]:
             return
         time, packet = flow.start + offset, f"{flow.name}.{number}"
         deadline = time + flow.playout_delay
-        yield Batch(time, [(destination, packet, deadline, benefit) for destination in flow.to])
+        yield Batch(time, [Order(flow.to, packet, deadline, benefit)])
 
 
 def _video(flow: Flow, frames: tuple[VideoFrame, ...], packet_size: float) -> Iterator[Batch]:
@@ -68,6 +70,6 @@ def _video(flow: Flow, frames: tuple[VideoFrame, ...], packet_size: float) -> It
         deadline, benefit = time + flow.playout_delay, _benefit(flow, frame.type)
         yield Batch(
             time,
-            [(destination, packet, deadline, benefit) for packet in packets for destination in flow.to],
+            [Order(flow.to, packet, deadline, benefit) for packet in packets],
             Picture(time, flow.name, number, frame.type, packets, flow.to, tuple(sides.get(frame.type, ()))),
         )

@@ -1,18 +1,21 @@
 """The vocabulary of xorcast, its clock, its trace, and all that is derived from a trace."""
 
+from simcore import news
 from simcore.analysis.results import Result
 from simcore.deadlines import on_time
 from simcore.errors import InputError, InputWarning, OutputError, PluginError, XorcastError
-from simcore.model import Claim, Request, Transmission
+from simcore.model import About, Claim, LinkStatistics, Request, Transmission, Wait
 from simcore.scheduler import Scheduler
 from simcore.trace import events
 from simcore.trace.trace import Trace
 from simcore.view import View
 
 __all__ = [
+    "About",
     "Claim",
     "InputError",
     "InputWarning",
+    "LinkStatistics",
     "OutputError",
     "PluginError",
     "Request",
@@ -21,7 +24,9 @@ __all__ = [
     "Trace",
     "Transmission",
     "View",
+    "Wait",
     "XorcastError",
     "events",
+    "news",
     "on_time",
 ]

@@ -15,6 +15,7 @@ def _powers() -> list[int]:
 
 _POWERS = _powers()
 _LOGS = {element: exponent for exponent, element in enumerate(_POWERS)}
+_ALL_LOGS = bytes(_LOGS[element] for element in range(1, 256))
 
 
 @cache
@@ -22,7 +23,14 @@ def products(factor: int) -> bytes:
     """The multiplication table of ``factor``: ``products(a)[b]`` is a times b."""
     if factor == 0:
         return bytes(256)
-    return bytes([0, *(_POWERS[(_LOGS[factor] + _LOGS[element]) % 255] for element in range(1, 256))])
+    shifted = bytes(_POWERS[_LOGS[factor] :] + _POWERS[: _LOGS[factor]])
+    return b"\0" + _ALL_LOGS.translate(shifted + b"\0")
+
+
+@cache
+def multiplication_tables() -> tuple[bytes, ...]:
+    """``products`` of every factor, for inner loops."""
+    return tuple(map(products, range(256)))
 
 
 def inverse(element: int) -> int:

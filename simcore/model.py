@@ -35,6 +35,38 @@ class Transmission(Struct, frozen=True):
     exact: bool = True
 
 
+class Wait(Struct, frozen=True):
+    """A scheduler's decision: send nothing now, and ask again at the time ``until``, or sooner if something changes."""
+
+    until: float
+
+
+class LinkStatistics(Struct, frozen=True, omit_defaults=True):
+    """What a model says of its losses in the long run. None stands for what it does not say."""
+
+    loss: float | None = None
+    """The share of frames that it erases, whatever their rate."""
+    burst_length: float | None = None
+    """The mean number of frames that it erases in a row, if losses are not independent."""
+    coherence_time: float | None = None
+    """The seconds for which a fade lasts. Fades change at the multiples of this time."""
+
+
+class About(Struct, frozen=True):
+    """A packet's place in its stream. Outside the streams, and outside a video, members keep their defaults."""
+
+    stream: str | None = None
+    position: int | None = None
+    """From 1, in order of release."""
+    frame: int | None = None
+    """The number of its video frame, from 1 in display order."""
+    type: str | None = None
+    packets: tuple[str, ...] = ()
+    """All packets of that frame."""
+    references: tuple[int, ...] = ()
+    """The frames without which it cannot be shown. They may need others in turn, and may be yet to come."""
+
+
 class Claim(Struct, frozen=True, omit_defaults=True):
     """What a planning scheduler says of its plan. Results show it beside the simulated benefit."""
 

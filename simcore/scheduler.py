@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from simcore.model import Claim, Transmission
+from simcore.model import Claim, Transmission, Wait
 from simcore.view import View
 
 
@@ -13,9 +13,15 @@ class Scheduler(ABC):
     The keyword arguments of its constructor are its options on the command line.
     """
 
+    proactive: bool = False
+    """Whether to be asked also while nothing is pending but ``view.unconfirmed`` is not empty."""
+
     @abstractmethod
-    def choose(self, view: View) -> Transmission | None:
-        """The next frame, or None to wait until something changes. ``view.pending`` is never empty."""
+    def choose(self, view: View) -> Transmission | Wait | None:
+        """The next frame, a ``Wait``, or None to wait until something changes.
+
+        ``view.pending`` is never empty, unless the scheduler is ``proactive``.
+        """
 
     def claim(self) -> Claim:
         """What this scheduler says of its own plan, asked once when the run has ended."""

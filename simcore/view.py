@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping, Set
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping, Sequence, Set
+from typing import TYPE_CHECKING, Any, Protocol
 
 from msgspec import Struct
 
 from simcore.deadlines import tightest_deadline
-from simcore.model import Request
+from simcore.errors import InputError
+from simcore.model import About, LinkStatistics, Request
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+
+    from simcore.inference.insight import Insight
+    from simcore.news import Item
 
 
 class PacketSet(Set[str]):
@@ -67,6 +71,10 @@ class PacketSet(Set[str]):
         return self._names <= set(packets)
 
 
+def _without_insight() -> Insight:
+    raise InputError("only the view of a run, or of a trace of format 2, knows of reports, chances and streams")
+
+
 class View(Struct, frozen=True, kw_only=True, eq=False):
     """The source's belief at one decision. It is valid until ``choose`` returns; copy what you keep."""
 
@@ -87,9 +95,14 @@ class View(Struct, frozen=True, kw_only=True, eq=False):
     """The only rates that the physical layer offers, or None if any will do."""
     ideal: bool = False
     """Whether the paper's model holds, so that the outcome of any schedule is known in advance."""
+    memoryless: bool = False
+    """Whether the paper's model holds but for independent losses, whose probability ``chance`` gives exactly."""
+    overhear: bool = False
+    """Whether destinations keep late and unwanted packets."""
     tracing: bool = False
     """Whether notes reach the trace. Skip costly ones otherwise."""
     _rng: Callable[[], Generator]
+    _insight: Callable[[], Insight] = _without_insight
 
     @property
     def rng(self) -> Generator:
@@ -99,3 +112,73 @@ class View(Struct, frozen=True, kw_only=True, eq=False):
     def time_left(self, request: Request) -> float:
         """How long from now a frame may end and still bring ``request`` on time."""
         return request.deadline - tightest_deadline(self.now + self.delay[request.destination])
+
+    def chance(self, destination: str, rate: float) -> float:
+        """The probability that a frame starting now is heard, with fading averaged and the long-run loss."""
+        return self._insight().chance(destination, rate)
+
+    def statistics(self, destination: str) -> LinkStatistics:
+        """What the models of a link state: its loss, the length of its bursts, and its coherence time."""
+        return self._insight().statistics(destination)
+
+    @property
+    def unconfirmed(self) -> tuple[Request, ...]:
+        """The requests before their deadline that the source assumes served, but that no report has confirmed."""
+        return tuple(self._insight().unconfirmed())
+
+    def holds(self, destination: str, packet: str) -> float:
+        """The probability that it holds the packet: 1 or 0 where that is known, else an estimate."""
+        return self._insight().holds(destination, packet)
+
+    @property
+    def news(self) -> tuple[Item, ...]:
+        """What the source has learnt since the scheduler was last asked, in order."""
+        return self._insight().news()
+
+    def rank(self, destination: str) -> int:
+        """How many unsolved equations it last reported."""
+        return self._insight().rank(destination)
+
+    def about(self, packet: str) -> About:
+        """The packet's stream and its position there, and for a video its frame."""
+        return self._insight().about(packet)
+
+
+Ranking = Callable[[Sequence[Request], Callable[[], int]], tuple[Any, tuple[Any, ...]]]
+"""From a packet's pending requests, and a function that gives its holders as bits, to its kind and its place among
+the packets of that kind. A place starts with the earliest deadline. Neither may depend on the time."""
+
+
+class Backlog(Protocol):
+    has: Mapping[str, PacketSet]
+
+    def pending(self) -> tuple[Request, ...]: ...
+
+    def shortlist(self, ranking: Ranking, due_by: float) -> list[Request]: ...
+
+
+UNLISTED = (Request("", ""),)
+"""What a long view is given in place of its pending requests."""
+
+
+class LongView(View, frozen=True, kw_only=True, dict=True, weakref=True):
+    """A view of a long backlog, which lists the pending requests only if they are read."""
+
+    backlog: Backlog
+
+    @property  # type: ignore[misc]
+    def pending(self) -> tuple[Request, ...]:
+        if "listed" not in self.__dict__:
+            self.__dict__["listed"] = self.backlog.pending() if super().pending is UNLISTED else super().pending
+        listed: tuple[Request, ...] = self.__dict__["listed"]
+        return listed
+
+
+def shortlist(view: View, ranking: Ranking, due_by: float = -1.0) -> Sequence[Request]:
+    """``view.pending``, or a part of it that lets a rule ignore a long backlog.
+
+    The part has the requests of all packets that are due by ``due_by``, and of the next packet of each kind.
+    """
+    if isinstance(view, LongView) and super(LongView, view).pending is UNLISTED and view.has is view.backlog.has:
+        return view.backlog.shortlist(ranking, due_by)
+    return view.pending

@@ -5,7 +5,7 @@ import warnings
 from collections import Counter
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -44,6 +44,7 @@ class Description(Table):
     channel: Channel = Channel.model_construct()
     reports: Reports = InstantReports()
     streams: tuple[Stream, ...] = ()
+    link_knowledge: Literal["statistics", "reports"] = "statistics"
     _content: bytes = b""
 
     @model_validator(mode="after")

@@ -1,58 +1,142 @@
 """The scheduler's view at a past decision, rebuilt from a trace."""
 
 import math
-from functools import cache
+import warnings
+from collections.abc import Callable
+from functools import cache, partial
 
-from simcore.errors import InputError
+from simcore.errors import InputError, InputWarning
+from simcore.inference.insight import Insight
 from simcore.model import Request
 from simcore.names import count
+from simcore.phy.layers import OfdmPhy, Phy
 from simcore.randomness import random_stream
-from simcore.trace.events import Decision, Link, Release
+from simcore.trace.events import Decision, Frame, Header, Link, Picture, Receipt, Release, Signal
+from simcore.trace.journal import Asked, Decided, Entry, Measured
 from simcore.trace.trace import Trace
+from simcore.units import format_rate
 from simcore.view import PacketSet, View
 
 
+class _Past:
+    """The source's belief and journal, as the decisions so far have told them."""
+
+    def __init__(self, header: Header) -> None:
+        self.has = {name: dict.fromkeys(packets) for name, packets in header.has.items()}
+        self.requests: dict[int, Request] = {}
+        self.pending: set[int] = set()
+        self.blocked: set[int] = set()
+        self.links: dict[str, Link] = {}
+        self.signals: dict[str, Signal] = {}
+        self.model = "other"
+        self.journal: list[Entry] = []
+
+    def release(self, event: Release) -> None:
+        deadline = math.inf if event.deadline is None else event.deadline
+        request = Request(event.destination, event.packet, deadline, event.benefit, event.time, event.request)
+        self.requests[event.request] = request
+        if event.cache != "hit":
+            self.journal.append(Asked(event.time, [request], event.lacks))
+
+    def change(self, event: Decision) -> None:
+        self.pending.difference_update(event.left)
+        self.pending.update(event.entered)
+        self.blocked.difference_update(event.unblocked)
+        self.blocked.update(event.blocked)
+        for name, packets in event.held.items():
+            self.has[name].update(dict.fromkeys(packets))
+        for name, packets in event.withdrawn.items():
+            for packet in packets:
+                self.has[name].pop(packet, None)
+        self.model = event.model or self.model
+        self.signals |= event.signals
+        if event.signals:
+            self.journal.append(Measured(event.time, {name: signal.snr_db for name, signal in event.signals.items()}))
+
+
 def view_at(trace: Trace, frame: int) -> View:
-    """What the source believed when it chose ``frame``. Its ``airtime`` knows only the links' maximum rates."""
+    """The view from which ``frame`` was chosen. Its ``rng`` starts afresh."""
     trace.require_full("a past view")
-    has = {name: dict.fromkeys(packets) for name, packets in trace.header.has.items()}
-    order = {name: position for position, name in enumerate(has)}
-    requests: dict[int, Request] = {}
-    pending: set[int] = set()
-    links: dict[str, Link] = {}
-    frames = 0
+    past, frames = _Past(trace.header), 0
     for event in trace:
         if isinstance(event, Release):
-            deadline = math.inf if event.deadline is None else event.deadline
-            requests[event.request] = Request(
-                event.destination, event.packet, deadline, event.benefit, event.time, event.request
-            )
-        elif isinstance(event, Link):
-            links[event.destination] = event
+            past.release(event)
+        elif isinstance(event, Link | Picture | Frame | Receipt):
+            past.journal.append(event)
+            if isinstance(event, Link):
+                past.links[event.destination] = event
         elif isinstance(event, Decision):
-            pending.difference_update(event.left)
-            pending.update(event.entered)
-            for name, packets in event.held.items():
-                has[name].update(dict.fromkeys(packets))
-            for name, packets in event.withdrawn.items():
-                for packet in packets:
-                    has[name].pop(packet, None)
+            past.change(event)
             frames += event.frame is not None
             if event.frame == frame:
                 break
+            past.journal.append(Decided(event.time))
     else:
         raise InputError(f"there is no frame {frame}; the trace has {count(frames, 'frame')}, numbered from 0")
-    if not (pending <= requests.keys() and links.keys() == has.keys()):
+    told = (past.links.keys(), past.signals.keys())[: trace.header.version]
+    if not (past.pending | past.blocked <= past.requests.keys() and all(keys == past.has.keys() for keys in told)):
         raise InputError(f"the trace is damaged: the decision for frame {frame} refers to events that it lacks")
-    airtimes = {link.max_rate: link.airtime or math.inf for link in links.values()}
-    return View(
-        now=event.time,
-        pending=tuple(sorted(map(requests.__getitem__, pending), key=lambda r: (order[r.destination], r.id))),
-        has={name: PacketSet(packets) for name, packets in has.items()},
-        max_rate={name: link.max_rate for name, link in links.items()},
-        delay={name: link.delay for name, link in links.items()},
-        airtime=airtimes.__getitem__,
-        success=lambda destination, rate: float(rate <= links[destination].max_rate),
-        gap=trace.header.gap,
-        _rng=cache(lambda: random_stream(trace.header.seed, "scheduler")),
+    return (_view if trace.header.version > 1 else _view_of_format_1)(trace.header, past, event.time)
+
+
+def _common(header: Header, past: _Past, now: float) -> Callable[..., View]:
+    order = {name: position for position, name in enumerate(past.has)}
+    return partial(
+        View,
+        now=now,
+        pending=tuple(sorted(map(past.requests.__getitem__, past.pending), key=lambda r: (order[r.destination], r.id))),
+        has={name: PacketSet(packets) for name, packets in past.has.items()},
+        max_rate={name: past.links[name].max_rate for name in past.has},
+        gap=header.gap + header.mean_backoff,
+        overhear=header.overhear,
+        tracing=True,
+        _rng=cache(lambda: random_stream(header.seed, "scheduler")),
+    )
+
+
+def _view(header: Header, past: _Past, now: float) -> View:
+    def success(destination: str, rate: float) -> float:
+        link, signal = past.links[destination], past.signals[destination]
+        if link.absent:
+            return 0.0
+        if signal.success is not None:
+            if rate not in (known := dict(signal.success)):
+                rates = ", ".join(map(format_rate, known))
+                raise InputError(f"the trace has the answers of the link plugin of {destination} only for {rates}")
+            return known[rate]
+        if signal.snr_db is not None and header.radio is not None:
+            return header.radio.success(signal.snr_db, rate)
+        return float(rate <= link.max_rate)
+
+    phy = (Phy if header.phy == "ideal" else OfdmPhy)(header.packet_size, header.header)
+    wanted = {(r.destination, r.packet) for r in map(past.requests.__getitem__, past.pending | past.blocked)}
+    insight = Insight(header, past.journal, success, lambda r: (r.destination, r.packet) in wanted)
+    return _common(header, past, now)(
+        delay={name: past.signals[name].delay for name in past.has},
+        airtime=phy.airtime,
+        success=success,
+        rates=phy.rates,
+        ideal=past.model == "ideal",
+        memoryless=past.model != "other",
+        _insight=partial(insight.catch_up, now),
+    )
+
+
+def _view_of_format_1(header: Header, past: _Past, now: float) -> View:
+    message = (
+        "a trace of format 1 does not record the view's rates, ideal, memoryless, nor success beyond each link's "
+        "maximum rate; run the scenario again to get them"
+    )
+    warnings.warn(message, InputWarning, stacklevel=4)
+    airtimes = {link.max_rate: link.airtime or math.inf for link in past.links.values()}
+
+    def airtime(rate: float) -> float:
+        if rate not in airtimes:
+            raise InputError("a trace of format 1 has the airtime only of the links' maximum rates")
+        return airtimes[rate]
+
+    return _common(header, past, now)(
+        delay={name: link.delay for name, link in past.links.items()},
+        airtime=airtime,
+        success=lambda destination, rate: float(rate <= past.links[destination].max_rate),
     )

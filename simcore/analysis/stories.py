@@ -1,24 +1,32 @@
-"""The story of a request in plain sentences: what happened to it, and why."""
+"""The story of a request in plain sentences: what happened to it, and why.
+
+It only tells what the trace records. It works nothing out.
+"""
 
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from operator import attrgetter
 
 from simcore.deadlines import on_time
 from simcore.errors import InputError, suggest
 from simcore.names import abridge, count
-from simcore.trace.events import Decision, Decode, Frame, Link, Outcome, Reception, Release, Report, Timeout
+from simcore.trace.events import Cause, Decode, Frame, Link, Outcome, Reception, Release, Timeout
 from simcore.trace.trace import Trace
 from simcore.units import format_rate, format_time
 
 _TIME = attrgetter("time")
+_END = attrgetter("end")
 _FRAMES_NAMED = 5
-_CAUSES: dict[str | None, str] = {
+_CAUSES_TOLD = 4
+_OF_THE_LINK = ("outage", "absent", "slow_link", "expired")
+_REASONS: dict[str | None, str] = {
     "out_of_range": "it was sent too fast for this link, so it was out of range",
     "erased": "it was erased",
     "undecodable": "it was undecodable",
+    "passed_over": "it was passed over",
+    "link_too_slow": "the link was too slow",
 }
 
 
@@ -60,14 +68,10 @@ class Narrator:
         self._receptions = {(event.frame, event.destination): event for event in trace.of(Reception)}
         self._decodes = {(event.frame, event.destination, event.packet): event for event in trace.of(Decode)}
         self._timeouts = {(event.frame, event.destination, event.packet): event for event in trace.of(Timeout)}
-        self._gap = trace.header.gap
-        self._reports = [report for report in trace.of(Report) if report.end > report.time]
-        self._decisions = trace.of(Decision)
-        self._pending: dict[int, list[tuple[int, bool]]] = defaultdict(list)
-        for position, decision in enumerate(self._decisions):
-            for requests, pending in ((decision.entered, True), (decision.left, False)):
-                for request in requests:
-                    self._pending[request].append((position, pending))
+        self._knows_causes = trace.header.version > 1
+        self._causes: dict[int, list[Cause]] = defaultdict(list)
+        for cause in trace.of(Cause):
+            self._causes[cause.request].append(cause)
         self._links: dict[str, list[Link]] = defaultdict(list)
         for link in trace.of(Link):
             self._links[link.destination].append(link)
@@ -80,14 +84,20 @@ class Narrator:
             f"{request.destination} wanted {request.packet} from {format_time(request.time)}, {deadline}, "
             f"for a benefit of {request.benefit:g}."
         ]
-        until = outcome.arrival if outcome and outcome.arrival is not None else math.inf
-        frames = [frame for frame in self._carrying[request.packet] if on_time(frame.end, until)]
+        frames = self._frames_for(request, outcome)
         if most_frames is not None and len(frames) > most_frames:
             lines.append(f"{count(len(frames) - most_frames, 'earlier frame')} carried it too.")
         for frame in frames[-(most_frames or len(frames)) :]:
             lines += self._about_frame(request, frame)
-        lines.append(self._verdict(request, outcome, frames) if outcome else "The trace ends before its outcome.")
+        lines.append(self._verdict(request, outcome) if outcome else "The trace ends before its outcome.")
         return lines
+
+    def _frames_for(self, request: Release, outcome: Outcome | None) -> list[Frame]:
+        """Those that carried its packet until it ended. Earlier ones count too, unless it is one request of many."""
+        frames = self._carrying[request.packet]
+        until = outcome.time if outcome and (outcome.arrival is not None or outcome.cache) else math.inf
+        stop = bisect_left(frames, True, key=lambda frame: not on_time(frame.end, until))
+        return frames[bisect_left(frames, request.time, key=_END) if request.cache or request.lacks else 0 : stop]
 
     def _about_frame(self, request: Release, frame: Frame) -> Iterator[str]:
         yield (
@@ -110,6 +120,8 @@ class Narrator:
             dropped = ", but dropped it as not yet wanted" if not decode.kept and decode.time <= request.time else ""
             return f"{name} {verb} {request.packet}{later}{helped}{dropped}"
         if reception.fate == "out_of_range":
+            if (link := self._link(name, frame.start)) and link.absent:
+                return f"{name} was not there"
             return f"{name} was out of range, as its link {self._link_state(name, frame.start)}"
         if reception.fate == "erased":
             return f"it was erased on the way to {name}"
@@ -128,93 +140,114 @@ class Narrator:
         link = self._link(name, time)
         return f"carried at most {format_rate(link.max_rate)}" if link and link.max_rate else "carried no rate at all"
 
-    def _verdict(self, request: Release, outcome: Outcome, carrying: list[Frame]) -> str:
+    def _verdict(self, request: Release, outcome: Outcome) -> str:
         if outcome.arrival is None:
-            if outcome.reason == "link_too_slow":
-                return f"Missed: {self._too_slow(request)}"
-            return f"Missed: {_CAUSES.get(outcome.reason, 'it was passed over')}. {self._afterwards(request, carrying)}"
+            return self._missed(request, outcome)
         arrived = f"It arrived at {format_time(outcome.arrival)}"
         if outcome.frame is None:
-            arrived = f"{request.destination} already held it"
+            arrived = f"{request.destination} {'found it in its cache' if outcome.cache else 'already held it'}"
         if request.deadline is None:
             return f"On time. {arrived}."
         margin = request.deadline - outcome.arrival
         if outcome.outcome == "late":
-            return f"Late by {format_time(-margin)}. {arrived}{self._why_late(request, carrying)}"
+            return f"Late by {format_time(-margin)}. {arrived}{self._why_late(request)}"
         if on_time(request.deadline, outcome.arrival):
             return f"On time. {arrived}, exactly at the deadline."
         return f"On time. {arrived}, with {format_time(margin)} to spare."
 
-    def _why_late(self, request: Release, carrying: list[Frame]) -> str:
-        last_start = self._last_start(request)
-        if not on_time(request.time, last_start):
-            return f": {self._too_slow(request)}"
-        if carrying and on_time(carrying[-1].start, last_start):
-            link = self._link(request.destination, carrying[-1].start)
-            slow = link is not None and carrying[-1].rate < link.max_rate
-            return ": the frame left in time, but at too low a rate." if slow else "."
-        return f". {self._afterwards(request, carrying)}"
+    def _missed(self, request: Release, outcome: Outcome) -> str:
+        causes = self._causes[request.request]
+        if not causes:
+            return f"Missed: {_REASONS.get(outcome.reason, 'no reason is given')}{self._no_cause()}"
+        if outcome.reason == "link_too_slow" and causes[0].cause in _OF_THE_LINK:
+            return f"Missed: {self._told(request, causes)}."
+        return f"Missed: {_REASONS.get(outcome.reason, 'no reason is given')}. {self._meanwhile(request, causes)}"
 
-    def _too_slow(self, request: Release) -> str:
-        link = self._link(request.destination, request.time)
-        if _deadline(request) < request.time:
-            return "its deadline had passed before its release. Deadlines are absolute times."
-        if link is None or link.airtime is None:
-            return f"the link was too slow from the start. No rate reached {request.destination} in time."
-        return (
-            f"the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
-            f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}."
+    def _why_late(self, request: Release) -> str:
+        causes = self._causes[request.request]
+        if not causes:
+            return self._no_cause()
+        if causes[0].cause in ("buffered", "equations"):
+            return f": {self._clause(request, causes[0])}. {self._meanwhile(request, causes[1:])}"
+        if all(cause.cause in _OF_THE_LINK for cause in causes) or [c.cause for c in causes] == ["slow_rate"]:
+            return f": {self._told(request, causes)}."
+        return f". {self._meanwhile(request, causes)}"
+
+    def _no_cause(self) -> str:
+        return ". " + (
+            "The trace ends before its cause." if self._knows_causes else "A trace of format 1 says no more."
         )
 
-    def _last_start(self, request: Release) -> float:
-        """The latest moment at which a frame at the link's own rate could have left."""
-        link = self._link(request.destination, _deadline(request))
-        return _deadline(request) - (link.airtime + link.delay if link and link.airtime else 0.0)
-
-    def _afterwards(self, request: Release, carrying: list[Frame]) -> str:
-        """What the source did with the time in which it could still have served the request."""
-        deadline, last_start = _deadline(request), self._last_start(request)
-        tried = [frame.end for frame in carrying if frame.end >= request.time and on_time(frame.end, deadline)]
-        since = max([request.time, *tried])
-        if tried and not on_time(since, last_start):
+    def _meanwhile(self, request: Release, causes: list[Cause]) -> str:
+        if [cause.cause for cause in causes] in ([], ["no_time"]):
             return "No time was left for another try."
-        first = bisect_right(self._frames, since, key=attrgetter("end"))
-        stop = bisect_left(self._frames, True, lo=first, key=lambda frame: not on_time(frame.start, last_start))
-        named = self._frames[first : min(stop, first + _FRAMES_NAMED)]
-        shown = [f"frame {frame.index} ({describe_frame(frame)})" for frame in named]
-        more = f" and {count(stop - first - len(named), 'more frame')}" if stop - first > len(named) else ""
-        text = f"the source sent {', '.join(shown)}{more} instead" if shown else "the source sent nothing"
-        link = self._link(request.destination, deadline)
-        if link is not None and link.time > request.time:
-            text += f"; from {format_time(link.time)} on the link {self._link_state(request.destination, deadline)}"
-        elif obstacle := self._obstacle(request, since, last_start, first):
-            text += f"; {obstacle}"
-        return f"{'After that' if tried else 'While there was time'}, {text}."
+        tried = self._was_tried(request, causes[0].since)
+        return f"{'After that' if tried else 'While there was time'}, {self._told(request, causes)}."
 
-    def _obstacle(self, request: Release, since: float, until: float, next_frame: int) -> str | None:
-        """What kept the request from the scheduler between two times, if anything did."""
-        first, stop = _window(self._decisions, since, until)
-        changes = self._pending[request.request]
-        if first < stop:
-            was_pending = next((pending for at, pending in reversed(changes) if at <= first), False)
-            if was_pending or any(pending and first < at < stop for at, pending in changes):
-                return None
-        else:
-            if any(frame.start < since for frame in self._frames[next_frame : next_frame + 1]):
-                return None
-            if next_frame and self._frames[next_frame - 1].end + self._gap > until:
-                return "the pause after the previous frame was not over"
-            begun = _window(self._reports, since, until)[1]
-            if begun and self._reports[begun - 1].end + self._gap > until:
+    def _was_tried(self, request: Release, until: float) -> bool:
+        frames = self._carrying[request.packet]
+        before = bisect_right(frames, until, key=_END)
+        reception = self._receptions.get((frames[before - 1].index, request.destination)) if before else None
+        return reception is not None and request.time < reception.time <= until
+
+    def _told(self, request: Release, causes: list[Cause]) -> str:
+        clauses = [self._clause(request, cause) for cause in causes[-_CAUSES_TOLD:]]
+        if len(causes) > _CAUSES_TOLD:
+            clauses.insert(0, f"{count(len(causes) - _CAUSES_TOLD, 'earlier thing')} stood in its way")
+        return "; then ".join(clauses)
+
+    def _clause(self, request: Release, cause: Cause) -> str:
+        name, since = request.destination, format_time(cause.since)
+        span = f"from {since} on" if cause.until is None else f"from {since} to {format_time(cause.until)}"
+        lasted = cause.until is None or cause.until == request.deadline
+        span = f"from {since} until the deadline" if lasted and cause.until is not None else span
+        first = cause.frames[0] if cause.frames else None
+        match cause.cause:
+            case "passed_over":
+                return f"the source sent {self._frames_named(cause)} instead"
+            case "waited":
+                return "the scheduler chose to send nothing"
+            case "slow_rate":
+                return "the frame left in time, but at too low a rate"
+            case "medium_busy":
+                return f"{self._frames_named(cause)} was still on the air"
+            case "reports":
                 return "reports held the medium"
-        return f"it believed that {request.destination} had it, and no report said otherwise in time"
+            case "pause":
+                return "the pause after the previous frame, or before the next, was not over"
+            case "assumed" if lasted:
+                return f"the source believed that {name} had it, and no report said otherwise in time"
+            case "assumed":
+                return f"the source believed that {name} had it {span}"
+            case "gave_up":
+                return f"the source had given up on it {span}, for lack of reports"
+            case "outage":
+                return f"the link was down {span}"
+            case "absent":
+                return f"{name} was not there {span}"
+            case "slow_link":
+                return self._slow_link(request, cause, span)
+            case "no_time":
+                return "no time was left"
+            case "expired":
+                return "its deadline had passed before its release. Deadlines are absolute times"
+            case "buffered":
+                return f"frame {first} came in time, but waited in the buffer for {cause.packet}"
+            case "equations":
+                return f"up to frame {first}, the last in time, {name} had too few equations"
 
+    def _frames_named(self, cause: Cause) -> str:
+        first, last = cause.frames or (0, -1)
+        named = self._frames[first : min(last + 1, first + _FRAMES_NAMED)]
+        more = last + 1 - first - len(named)
+        shown = ", ".join(f"frame {frame.index} ({describe_frame(frame)})" for frame in named)
+        return shown + f" and {count(more, 'more frame')}" * (more > 0)
 
-def _window(events: Sequence[Decision | Report], since: float, until: float) -> tuple[int, int]:
-    """The range of positions of the events between two times."""
-    first = bisect_left(events, True, key=lambda event: on_time(since, event.time))
-    return first, bisect_left(events, True, key=lambda event: not on_time(event.time, until))
-
-
-def _deadline(request: Release) -> float:
-    return math.inf if request.deadline is None else request.deadline
+    def _slow_link(self, request: Release, cause: Cause, span: str) -> str:
+        link = self._link(request.destination, cause.since)
+        if link is None or link.airtime is None or cause.since > request.time or cause.until != request.deadline:
+            return f"the link was too slow {span}"
+        return (
+            f"the link was too slow from the start. At {format_rate(link.max_rate)} the packet "
+            f"could not have arrived before {format_time(request.time + link.airtime + link.delay)}"
+        )

@@ -4,16 +4,22 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
-from simcore.model import Claim
+from simcore.model import Claim, LinkStatistics
+from simcore.phy.radio import Radio
 
 FORMAT = "xorcast-trace"
-VERSION = 1
+VERSION = 2
 
 Detail = Literal["full", "summary"]
 Passage = Literal["heard", "out_of_range", "erased"]
 Fate = Literal["decoded", "redundant", "undecodable", "stored", "out_of_range", "erased"]
 Verdict = Literal["on_time", "late", "missed"]
 Reason = Literal["arrived_late", "link_too_slow", "passed_over", "out_of_range", "erased", "undecodable"]
+Hindrance = Literal[
+    "passed_over", "waited", "slow_rate", "medium_busy", "reports", "pause", "assumed", "gave_up",
+    "outage", "absent", "slow_link", "no_time", "expired", "buffered", "equations",
+]  # fmt: skip
+Lookup = Literal["hit", "miss"]
 Seconds = Annotated[float, Meta(ge=-1e100, le=1e100)]
 Coefficient = Annotated[int, Meta(ge=1, le=255)]
 
@@ -32,6 +38,13 @@ class Header(Struct, frozen=True, kw_only=True):
     buffer: bool
     has: dict[str, tuple[str, ...]]
     """Every destination, in order, with the packets that it holds at the start."""
+    phy: Literal["ideal", "802.11a"] = "ideal"
+    header: float = 0.0
+    mean_backoff: float = 0.0
+    """The mean wait for the medium before each frame and report."""
+    radio: Radio | None = None
+    link_knowledge: Literal["statistics", "reports"] = "statistics"
+    streams: tuple[str, ...] = ()
 
 
 class _Event(Struct, frozen=True, gc=False, omit_defaults=True, tag_field="event", tag=str.lower):
@@ -47,6 +60,10 @@ class Release(_Event, frozen=True):
     packet: str
     deadline: Seconds | None
     benefit: float
+    cache: Lookup | None = None
+    """For an on-demand request. A hit never reaches the source, and a miss is given up at its deadline."""
+    lacks: bool = False
+    """Whether the request itself tells the source that the packet is not there, whatever it believed."""
 
 
 class Picture(_Event, frozen=True):
@@ -71,6 +88,17 @@ class Link(_Event, frozen=True):
     delay: float
     hard_limit: bool = False
     """Whether no faster frame can be heard."""
+    statistics: LinkStatistics = LinkStatistics()
+    absent: bool = False
+
+
+class Signal(Struct, frozen=True, gc=False, omit_defaults=True):
+    """What can drift on a link while its maximum rate stays."""
+
+    delay: float
+    snr_db: float | None = None
+    success: tuple[tuple[float, float], ...] | None = None
+    """Pairs of a rate and its chance, for a link plugin that has its own idea of them."""
 
 
 class Decision(_Event, frozen=True):
@@ -86,6 +114,13 @@ class Decision(_Event, frozen=True):
     held: dict[str, tuple[str, ...]] = {}
     withdrawn: dict[str, tuple[str, ...]] = {}
     notes: dict[str, Any] | None = None
+    blocked: tuple[int, ...] = ()
+    """Requests that are unserved, but that their link cannot meet just now."""
+    unblocked: tuple[int, ...] = ()
+    signals: dict[str, Signal] = {}
+    model: Literal["ideal", "memoryless", "other"] | None = None
+    until: Seconds | None = None
+    """The time that a ``Wait`` named."""
 
 
 class Frame(_Event, frozen=True):
@@ -135,6 +170,27 @@ class Report(_Event, frozen=True):
     arrival: Seconds | None
 
 
+class Receipt(_Event, frozen=True):
+    """A report reaches the source, with what is new in it on the frames up to ``through``."""
+
+    time: Seconds
+    destination: str
+    through: int
+    gained: tuple[str, ...] = ()
+    missed: tuple[int, ...] = ()
+    """The frames that it did not hear."""
+    rank: int = 0
+    evicted: tuple[str, ...] = ()
+
+
+class Eviction(_Event, frozen=True):
+    """A destination's cache drops a packet."""
+
+    time: Seconds
+    destination: str
+    packet: str
+
+
 class Timeout(_Event, frozen=True):
     """No report confirmed ``packet`` in time. The source sends it again unless it ``gave_up``."""
 
@@ -166,6 +222,21 @@ class Outcome(_Event, frozen=True):
     arrival: Seconds | None
     frame: int | None
     reason: Reason | None
+    cache: Lookup | None = None
+
+
+class Cause(_Event, frozen=True):
+    """One thing that stood in the way of a late or missed request, from ``since`` to ``until`` or else for good."""
+
+    time: Seconds
+    request: int
+    cause: Hindrance
+    since: Seconds
+    until: Seconds | None
+    frames: tuple[int, int] | None = None
+    """The first and the last frame that had a part in it."""
+    packet: str | None = None
+    """What a buffered frame had to wait for."""
 
 
 class End(_Event, frozen=True):
@@ -173,9 +244,14 @@ class End(_Event, frozen=True):
 
     time: Seconds
     claim: Claim
+    wasted: dict[str, int] | None = None
+    """For each destination, the frames that it heard while it wanted something, and that gave it none of that."""
 
 
-Event = Release | Picture | Link | Decision | Frame | Reception | Decode | Report | Timeout | Expiry | Outcome | End
+Event = (
+    Release | Picture | Link | Decision | Frame | Reception | Decode | Eviction
+    | Report | Receipt | Timeout | Expiry | Outcome | Cause | End
+)  # fmt: skip
 
 IN_A_SUMMARY = (Picture, Frame, Outcome, End)
 """The events of which a summary has all. It also has the reports that take airtime."""

@@ -8,6 +8,7 @@ from typing import BinaryIO
 from simcore.deadlines import on_time
 from simcore.files.output import make_folder, writing
 from simcore.trace.events import Event, Expiry, Header, Outcome, Release
+from simcore.trace.journal import Entry
 from simcore.trace.trace import Trace, encode
 
 
@@ -21,6 +22,8 @@ class Recorder:
     def __init__(self, header: Header, path: Path | None = None) -> None:
         self.trace = Trace(header)
         self.full = header.detail == "full"
+        self.journal: list[Entry] = []
+        """What the source has learnt and done, at any level of detail."""
         self._deadlines: list[tuple[float, int]] = []
         self._unserved: set[int] = set()
         self._path = path
@@ -42,6 +45,15 @@ class Recorder:
         elif type(event) is Outcome:
             self._unserved.discard(event.request)
         self.trace.events.append(event)
+
+    def record_earlier(self, event: Event) -> None:
+        """Put an event that was noticed late in its place. It must have happened since the last ``flush``."""
+        self.record(event)
+        events = self.trace.events
+        place = len(events) - 1
+        while place > self._written and events[place - 1].time > event.time:
+            place -= 1
+        events.insert(place, events.pop())
 
     def _expire_next(self) -> None:
         deadline, request = heapq.heappop(self._deadlines)

@@ -107,14 +107,14 @@ class _References:
 
     def check(self, event: Event) -> None:
         if isinstance(event, events.Decision):
-            names = [*event.held, *event.withdrawn]
+            names = [*event.held, *event.withdrawn, *event.signals]
         elif isinstance(event, events.Picture):
             names = list(event.destinations)
         elif isinstance(event, events.Frame):
             if event.coefficients is not None and len(event.coefficients) != len(event.packets):
                 raise InputError("a frame needs one coefficient for each packet")
             return
-        elif isinstance(event, events.Expiry | End):
+        elif isinstance(event, events.Expiry | events.Cause | End):
             return
         else:
             names = [event.destination]

@@ -14,7 +14,7 @@ def test_the_event_log_of_the_motivating_example():
     log = [
         (event.time, type(event).__name__, getattr(event, "destination", None))
         for event in load(MOTIVATING).run().trace
-        if not isinstance(event, events.Link | events.Release | events.Report)
+        if not isinstance(event, events.Link | events.Release | events.Report | events.Receipt)
     ]
     assert log == [
         *[(0, "Decision", None), (0, "Frame", None)],

@@ -124,7 +124,7 @@ def test_the_trace_is_on_disk_before_a_scheduler_crashes(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version":1', '"version":2', "format 2"),
+        ('"version":2', '"version":3', "format 3"),
         ("xorcast-trace", "x", "not an xorcast trace"),
         ('"fate"', "fate", "line 10"),
     ],
@@ -138,7 +138,11 @@ def test_bad_traces(old, new, message, tmp_path):
 
 def test_a_trace_of_format_1_opens():
     result = Result(Trace.load(ROOT / "tests" / "formats" / "trace-1.jsonl"))
-    assert {type(event).__name__ for event in result.trace} == {kind.__name__ for kind in events.Event.__args__}
+    assert {type(event).__name__ for event in result.trace} == {kind.__name__ for kind in events.Event.__args__} - {
+        "Receipt",
+        "Cause",
+        "Eviction",
+    }
     assert result.audit() == []
 
 

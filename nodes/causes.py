@@ -1,0 +1,136 @@
+"""Records what stood in the way of each request that was late or missed.
+
+The destination knows the last frame that failed it. The source knows what kept it from trying again after that:
+its own guess, the link, the medium or the scheduler.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from operator import attrgetter
+
+from msgspec.structs import replace
+
+from nodes.belief import Guess
+from nodes.wants import Failure
+from simcore.deadlines import on_time
+from simcore.model import Request
+from simcore.trace.events import Cause, Decision, Frame, Hindrance, Link, Report
+from simcore.trace.trace import Trace
+
+_TIME = attrgetter("time")
+_END = attrgetter("end")
+
+
+class Witness:
+    """Made at the ``end`` of a run, from what the source has recorded of itself."""
+
+    def __init__(self, trace: Trace, guesses: Mapping[int, Sequence[tuple[float, Guess | None]]], end: float) -> None:
+        self._end = end
+        self._guesses = guesses
+        self._frames = trace.of(Frame)
+        self._decisions = trace.of(Decision)
+        self._reports = [report for report in trace.of(Report) if report.end > report.time]
+        self._links: dict[str, list[Link]] = defaultdict(list)
+        for link in trace.of(Link):
+            self._links[link.destination].append(link)
+        self._carrying: dict[str, list[Frame]] = defaultdict(list)
+        for frame in self._frames:
+            for packet in frame.packets:
+                self._carrying[packet].append(frame)
+
+    def causes(self, failure: Failure) -> list[Cause]:
+        """In order of time. Without a deadline, only what stood in the way for good counts."""
+        request, setback = failure.request, failure.setback
+        if not on_time(request.release, request.deadline):
+            return [self._cause(request, "expired", request.deadline, request.release)]
+        since = setback.time if setback else request.release
+        causes: list[Cause] = []
+        for cause in self._after(request, since):
+            if causes and causes[-1].cause == cause.cause and causes[-1].until == cause.since:
+                before = causes.pop()
+                frames = before.frames and cause.frames and (before.frames[0], cause.frames[1])
+                cause = replace(cause, since=before.since, frames=frames)
+            causes.append(cause)
+        if request.deadline == math.inf:
+            return causes[-1:]
+        causes = causes or [self._cause(request, "no_time", since, request.deadline)]
+        frame, arrival = failure.frame, failure.arrival
+        if frame and arrival and setback:
+            if failure.waited_for is not None and frame.index <= setback.frame.index:
+                causes.insert(
+                    0, replace(self._cause(request, "buffered", since, arrival, frame), packet=failure.waited_for)
+                )
+            elif frame.coefficients and setback.frame.coefficients and setback.reason == "undecodable":
+                causes.insert(0, self._cause(request, "equations", since, arrival, setback.frame))
+        return causes
+
+    def _cause(self, request: Request, kind: Hindrance, since: float, until: float, *frames: Frame) -> Cause:
+        numbers = (frames[0].index, frames[-1].index) if frames else None
+        return Cause(self._end, request.id, kind, since, None if until == math.inf else until, numbers)
+
+    def _after(self, request: Request, since: float) -> Iterator[Cause]:
+        """Cuts the time up to the deadline wherever the link or the source's guess changes."""
+        deadline, links = request.deadline, self._links[request.destination]
+        guesses = self._guesses.get(request.id, ())
+        first = max(bisect_right(links, request.release, key=_TIME) - 1, 0)
+        links = links[first : max(bisect_right(links, deadline, key=_TIME), first + 1)]
+        cuts = sorted(
+            {time for time in (*map(_TIME, links), *(time for time, _ in guesses)) if since < time < deadline}
+        )
+        position, shortest_lag = 0, math.inf
+        for start, stop in zip([since, *cuts], [*cuts, deadline], strict=True):
+            while position < len(links) and (links[position].time <= start or position == 0):
+                shortest_lag, position = min(shortest_lag, _lag(links[position])), position + 1
+            link = links[position - 1]
+            guess = next((guess for time, guess in reversed(guesses) if time <= start), None)
+            in_reach = bool(link.max_rate) and on_time(start + _lag(link), deadline)
+            if not in_reach and shortest_lag < math.inf and not on_time(start + shortest_lag, deadline):
+                if link.max_rate and not on_time(request.release + shortest_lag, deadline):
+                    yield self._cause(request, "slow_link", start, stop)
+            elif guess is not None:
+                yield self._cause(request, guess, start, stop)
+            elif in_reach:
+                last_start = max(start, deadline - _lag(link))
+                yield from self._in_reach(request, link, start, min(stop, last_start), closed=last_start < stop)
+            else:
+                yield self._cause(
+                    request, "slow_link" if link.max_rate else "absent" if link.absent else "outage", start, stop
+                )
+
+    def _in_reach(self, request: Request, link: Link, start: float, stop: float, *, closed: bool) -> Iterator[Cause]:
+        """The request was pending from ``start`` until just before ``stop``; if ``closed``, then too."""
+
+        def is_over(time: float) -> bool:
+            return not on_time(time + _lag(link), request.deadline) if closed else time >= stop
+
+        def starting(frames: list[Frame]) -> tuple[int, int]:
+            return bisect_left(frames, start, key=_TIME), bisect_left(frames, True, key=lambda f: is_over(f.start))
+
+        frames, carrying = self._frames, self._carrying[request.packet]
+        first, last = starting(carrying)
+        if first < last:  # It came too late, or it would have been the last setback.
+            slow = carrying[first].rate < link.max_rate
+            yield self._cause(request, "slow_rate" if slow else "no_time", start, stop, carrying[first])
+            return
+        on_air, (first, last) = bisect_right(frames, start, key=_END), starting(frames)
+        asked = bisect_left(self._decisions, start, key=_TIME)
+        if first < last:
+            yield self._cause(request, "passed_over", start, stop, frames[min(on_air, first)], frames[last - 1])
+        elif asked < len(self._decisions) and not is_over(self._decisions[asked].time):
+            yield self._cause(request, "waited", start, stop)
+        else:
+            yield from self._medium_held(request, frames[on_air:first], start, stop)
+
+    def _medium_held(self, request: Request, on_air: list[Frame], start: float, stop: float) -> Iterator[Cause]:
+        if on_air:
+            yield self._cause(request, "medium_busy", start, min(stop, on_air[0].end), on_air[0])
+            start = on_air[0].end
+        if not on_air or start < stop:
+            following = self._reports[bisect_right(self._reports, start, key=_END) :][:1]
+            yield self._cause(request, "reports" if following and following[0].time <= stop else "pause", start, stop)
+
+
+def _lag(link: Link) -> float:
+    return math.inf if link.airtime is None else link.airtime + link.delay

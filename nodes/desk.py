@@ -1,0 +1,125 @@
+"""Where requests enter a run: it tells the destination, the source and the trace of each."""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import simpy
+
+from channel.lookout import Lookout
+from nodes.backlog import Backlog
+from nodes.receiver import Receiver
+from simcore.clock import Clock, Phase
+from simcore.model import Request
+from simcore.trace.events import Lookup, Picture, Release
+from simcore.trace.journal import Asked
+from simcore.trace.recorder import Recorder
+
+
+class Order(NamedTuple):
+    """Some destinations' requests for one packet."""
+
+    destinations: Sequence[str]
+    packet: str
+    deadline: float
+    benefit: float
+
+
+class Batch(NamedTuple):
+    """The requests that appear at one time."""
+
+    time: float
+    orders: Sequence[Order]
+    picture: Picture | None = None
+
+
+class Desk:
+    """``packets`` holds the bytes of every packet that exists so far. It calls ``on_release`` after new requests."""
+
+    def __init__(
+        self,
+        clock: Clock,
+        recorder: Recorder,
+        lookout: Lookout,
+        backlog: Backlog,
+        receivers: Mapping[str, Receiver],
+        packets: dict[str, bytes],
+    ) -> None:
+        self.receivers = receivers
+        self.packets = packets
+        self.count = 0
+        self.due: dict[object, float] = {}
+        """For each process that is going to release requests, when it next will."""
+        self.on_release: Callable[[], None] = lambda: None
+        self._clock = clock
+        self._recorder = recorder
+        self._lookout = lookout
+        self._backlog = backlog
+
+    def next_event(self) -> float:
+        return min(self.due.values(), default=math.inf)
+
+    def traffic(self, batches: Iterable[Batch]) -> Generator[simpy.Event, Any, None]:
+        """The SimPy process for the requests that do not depend on the run."""
+        for batch in batches:
+            if batch.time > self._clock.now:
+                self.due[self] = batch.time
+                yield self._clock.at(batch.time, Phase.RELEASE)
+            self.release(batch)
+        self.due.pop(self, None)
+
+    def release(self, batch: Batch) -> None:
+        self._lookout.refresh()
+        time, receivers, tracing = batch.time, self.receivers, self._recorder.full
+        if batch.picture:
+            self._recorder.record(batch.picture)
+            self._recorder.journal.append(batch.picture)
+        requests: list[Request] = []
+        for names, packet, deadline, benefit in batch.orders:
+            self.packets.setdefault(packet, b"")
+            for number, name in enumerate(names, self.count):
+                request, receiver = Request(name, packet, deadline, benefit, time, number), receivers[name]
+                held = packet in receiver.packets
+                again = not held and receiver.wants.add(request)
+                if tracing:
+                    self._record(request, None, lacks=again)
+                if held:
+                    receiver.wants.answer(request, None)
+                if again:
+                    self._tell_source(requests, lacks=False)
+                    self._tell_source([request], lacks=True)
+                    requests = []
+                else:
+                    requests.append(request)
+            self.count += len(names)
+        self._tell_source(requests, lacks=False)
+        self.on_release()
+
+    def demand(self, receiver: Receiver, packet: str, deadline: float, on_end: Callable[[], object]) -> Request | None:
+        """An on-demand request. Returns None if the cache has answered it, so that the source never hears of it."""
+        self._lookout.refresh()
+        request = Request(receiver.name, packet, deadline, 1.0, self._clock.now, self.count)
+        self.count += 1
+        hit = packet in receiver.packets
+        if self._recorder.full:
+            self._record(request, "hit" if hit else "miss", lacks=not hit)
+        if hit:
+            receiver.wants.answer(request, "hit")
+            return None
+        receiver.wants.add(request)
+        receiver.wants.on_demand = (request, on_end)
+        self._tell_source([request], lacks=True)
+        self.on_release()
+        return request
+
+    def _tell_source(self, requests: list[Request], *, lacks: bool) -> None:
+        if requests:
+            time = requests[0].release
+            for request in requests if lacks else ():
+                self._backlog.beliefs[request.destination].deny(request.packet, time)
+            self._backlog.release(requests, time)
+            self._recorder.journal.append(Asked(time, requests, lacks))
+
+    def _record(self, r: Request, cache: Lookup | None, *, lacks: bool) -> None:
+        deadline = None if r.deadline == math.inf else r.deadline
+        self._recorder.record(Release(r.release, r.id, r.destination, r.packet, deadline, r.benefit, cache, lacks))

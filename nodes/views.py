@@ -1,0 +1,132 @@
+"""Builds the view that a scheduler gets, and notes in the trace how it has changed."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, Literal
+
+from channel.checked import CheckedLink
+from channel.lookout import Lookout
+from channel.medium import Medium
+from channel.port import Port
+from nodes.backlog import Backlog
+from simcore.clock import Clock
+from simcore.inference.insight import Insight
+from simcore.model import Request
+from simcore.randomness import random_stream
+from simcore.trace.events import Signal
+from simcore.trace.recorder import Recorder
+from simcore.view import UNLISTED, LongView, View
+
+Model = Literal["ideal", "memoryless", "other"]
+
+_LONG = 12
+"""A backlog is long from this many pending requests a destination."""
+
+
+class Views:
+    def __init__(
+        self, clock: Clock, recorder: Recorder, medium: Medium, lookout: Lookout, backlog: Backlog, model: Model
+    ) -> None:
+        header, beliefs = recorder.trace.header, backlog.beliefs
+        self.model = model
+        """Whether the paper's model holds, or holds but for independent losses."""
+        self._clock = clock
+        self._medium = medium
+        self._lookout = lookout
+        self._backlog = backlog
+        self._long = _LONG * len(beliefs)
+
+        # Plain functions, because a bound method would lead a plugin to the medium.
+        def success(destination: str, rate: float) -> float:
+            return medium.ports[destination].success(rate)
+
+        @cache
+        def insight() -> Insight:
+            return Insight(header, recorder.journal, success, lambda r: beliefs[r.destination].is_open(r))
+
+        self.insight: Callable[[], Insight] = lambda: insight().catch_up(clock.now)
+        self._members: dict[str, Any] = {
+            "has": backlog.has,
+            "airtime": lambda rate: medium.phy.airtime(rate),
+            "success": success,
+            "gap": header.gap + header.mean_backoff,
+            "rates": medium.phy.rates,
+            "overhear": header.overhear,
+            "tracing": recorder.full,
+            "_rng": cache(lambda: random_stream(header.seed, "scheduler")),
+            "_insight": self.insight,
+        }
+        self._told_model: Model | None = None
+        self._told_signals: dict[str, Signal] = {}
+        self._told_has = {name: set(has) for name, has in header.has.items() if recorder.full}
+        self._told_pending: dict[str, dict[str, Request]] = {name: {} for name in beliefs}
+        self._told_blocked: dict[str, dict[str, Request]] = {name: {} for name in beliefs}
+
+    def view(self, *, lasting: bool = False) -> View:
+        """Of a settled backlog. Unless it must be ``lasting``, a long one is listed only if it is read."""
+        long = not lasting and len(self._backlog) > self._long
+        return (LongView if long else View)(
+            now=self._clock.now,
+            pending=UNLISTED if long else self._backlog.pending(),
+            max_rate=self._lookout.max_rate,
+            delay=self._lookout.delay,
+            ideal=self.model == "ideal",
+            memoryless=self.model != "other",
+            **(self._members | {"backlog": self._backlog} if long else self._members),
+        )
+
+    def changes(self, touched: list[str]) -> dict[str, Any]:
+        """The fields of a ``Decision`` that tell how the view differs from the one that was last told of."""
+        entered: list[int] = []
+        left: list[int] = []
+        blocked: list[int] = []
+        unblocked: list[int] = []
+        held, withdrawn = {}, {}
+        for name, belief in self._backlog.beliefs.items():
+            _compare(self._told_pending[name], belief.pending, touched, entered, left)
+            if belief.blocked or self._told_blocked[name]:
+                _compare(self._told_blocked[name], belief.blocked, touched, blocked, unblocked)
+            told, has = self._told_has[name], belief.has
+            if changed := [packet for packet in touched if (packet in has) != (packet in told)]:
+                told.symmetric_difference_update(changed)
+                if gained := tuple([packet for packet in changed if packet in has]):
+                    held[name] = gained
+                if len(gained) < len(changed):
+                    withdrawn[name] = tuple(packet for packet in changed if packet not in has)
+        model, self._told_model = None if self.model == self._told_model else self.model, self.model
+        numbers = {"entered": entered, "left": left, "blocked": blocked, "unblocked": unblocked}
+        return {key: tuple(sorted(ids)) for key, ids in numbers.items() if ids} | {
+            "held": held,
+            "withdrawn": withdrawn,
+            "signals": self._new_signals(),
+            "model": model,
+        }
+
+    def forget_signals(self) -> None:
+        self._told_signals = {}
+
+    def _new_signals(self) -> dict[str, Signal]:
+        ports = self._lookout.changing if self._told_signals else self._medium.ports.values()
+        signals = {port.name: self._signal(port) for port in ports}
+        new = {name: signal for name, signal in signals.items() if signal != self._told_signals.get(name)}
+        self._told_signals |= new
+        return new
+
+    def _signal(self, port: Port) -> Signal:
+        success = None
+        if isinstance(port.link, CheckedLink) and port.link.has_own_success:
+            rates = self._medium.phy.rates or sorted(set(self._lookout.max_rate.values()) - {0.0})
+            success = tuple((rate, float(port.success(rate))) for rate in rates)
+        return Signal(port.delay, port.link.snr_db(self._clock.now), success)
+
+
+def _compare(
+    told: dict[str, Request], now: dict[str, Request], packets: list[str], came: list[int], went: list[int]
+) -> None:
+    for packet in packets:
+        if (new := now.get(packet)) is not (old := told.get(packet)):
+            if old is not None:
+                went.append(told.pop(packet).id)
+            if new is not None:
+                came.append(new.id)
+                told[packet] = new

@@ -1,0 +1,163 @@
+"""One destination's requests, from their release to their outcome. It alone judges their deadlines."""
+
+import math
+from collections.abc import Callable, Container, Iterable, Iterator
+from typing import NamedTuple
+
+from simcore.deadlines import on_time
+from simcore.model import Request
+from simcore.trace.events import Frame, Lookup, Outcome, Reason, Verdict
+from simcore.trace.recorder import Recorder
+
+
+class Setback(NamedTuple):
+    """The last frame that carried a wanted packet in time, and did not bring it."""
+
+    reason: Reason
+    time: float
+    frame: Frame
+
+
+class Failure(NamedTuple):
+    """What the destination knows of a request that was late or missed."""
+
+    request: Request
+    setback: Setback | None
+    arrival: float | None = None
+    frame: Frame | None = None
+    waited_for: str | None = None
+
+
+class Wants:
+    def __init__(self, recorder: Recorder, out_of_reach: Container[int]) -> None:
+        self.open: dict[str, Request] = {}
+        """The latest unserved request for each packet. It stays after its deadline, as it could still come late."""
+        self.served = 0
+        """How many packets have come in time."""
+        self.failures: list[Failure] = []
+        self.on_demand: tuple[Request, Callable[[], object]] | None = None
+        """The on-demand request that is under way, and whom to tell when it is served."""
+        self._record = recorder.record
+        self._tracing = recorder.full
+        self._out_of_reach = out_of_reach
+        self._earlier: dict[str, list[Request]] = {}
+        self._came_late: set[str] = set()
+        self._setbacks: dict[int, Setback] = {}
+        self._newest_last: list[Request] = []
+
+    def add(self, request: Request) -> bool:
+        """Start to wait for a packet that is not here. Tells whether an earlier request for it has failed so far."""
+        self._newest_last.append(request)
+        if (earlier := self.open.setdefault(request.packet, request)) is request:
+            return request.packet in self._came_late
+        self._earlier.setdefault(request.packet, []).append(earlier)
+        self.open[request.packet] = request
+        return True
+
+    def _for(self, packet: str) -> list[Request]:
+        return [*self._earlier.get(packet, ()), self.open[packet]] if packet in self.open else []
+
+    def in_time(self, packet: str, now: float) -> bool:
+        return any(on_time(now, request.deadline) for request in self._for(packet))
+
+    def any_in_time(self, now: float) -> bool:
+        candidates = self._newest_last
+        while candidates:
+            request = candidates[-1]
+            if request.packet in self.open and on_time(now, request.deadline) and self.in_time(request.packet, now):
+                return True
+            candidates.pop()
+        return False
+
+    def note_setback(self, packets: Iterable[str], now: float, frame: Frame, reason: Reason) -> None:
+        if wanted := self.open.keys() & packets:
+            setback, setbacks = Setback(reason, now, frame), self._setbacks
+            requests = (
+                [r for p in wanted for r in self._for(p)] if self._earlier else map(self.open.__getitem__, wanted)
+            )
+            for request in requests:
+                if now <= request.deadline or on_time(now, request.deadline):
+                    setbacks[request.id] = setback
+
+    def last_setback(self, request: Request) -> Setback | None:
+        return self._setbacks.get(request.id)
+
+    def serve(self, packet: str, now: float, frame: Frame, waited_for: str | None) -> bool:
+        """End the requests for a packet that has just been decoded, and tell whether it is in time for any."""
+        request = self.open.pop(packet, None)
+        if request is None:
+            return False
+        if now <= request.deadline and not (self._earlier or self.on_demand):
+            # The usual case, spelled out because it is the innermost step of a run.
+            deadline = None if request.deadline == math.inf else request.deadline
+            if self._setbacks:
+                self._setbacks.pop(request.id, None)
+            self._record(
+                Outcome(
+                    now, request.id, request.destination, packet, request.release, deadline, request.benefit,
+                    "on_time", now, frame.index, None,
+                )
+            )  # fmt: skip
+            self.served += 1
+            return True
+        verdicts = [self._close(each, now, frame, waited_for) for each in (*self._earlier.pop(packet, ()), request)]
+        self.served += any(verdicts)
+        return any(verdicts)
+
+    def _close(self, request: Request, now: float, frame: Frame, waited_for: str | None) -> bool:
+        setback = self._setbacks.pop(request.id, None)
+        if on_time(now, request.deadline):
+            self._end(request, now, "on_time", frame.index, None)
+            return True
+        self._came_late.add(request.packet)
+        self._end(request, now, "late", frame.index, "arrived_late")
+        if self._tracing:
+            self.failures.append(Failure(request, setback, now, frame, waited_for))
+        return False
+
+    def answer(self, request: Request, cache: Lookup | None) -> None:
+        """End a request for a packet that is here already."""
+        if on_time(request.release, request.deadline):
+            self._end(request, request.release, "on_time", None, None, cache)
+        else:
+            self._end(request, request.release, "late", None, "arrived_late", cache)
+            self.failures.append(Failure(request, None, request.release))
+
+    def give_up(self, request: Request, now: float) -> None:
+        """Record a request as missed. The reason is the last thing that went wrong in time."""
+        others = [other for other in self._for(request.packet) if other is not request]
+        del self.open[request.packet]
+        self._earlier.pop(request.packet, None)
+        if others:
+            self.open[request.packet] = others.pop()
+        if others:
+            self._earlier[request.packet] = others
+        setback = self._setbacks.pop(request.id, None)
+        reason: Reason = setback.reason if setback else "passed_over"
+        self._end(request, now, "missed", None, "link_too_slow" if request.id in self._out_of_reach else reason)
+        if self._tracing:
+            self.failures.append(Failure(request, setback))
+
+    def unserved(self) -> Iterator[Request]:
+        return (request for packet in self.open for request in self._for(packet))
+
+    def _end(
+        self,
+        request: Request,
+        time: float,
+        verdict: Verdict,
+        frame: int | None,
+        reason: Reason | None,
+        cache: Lookup | None = None,
+    ) -> None:
+        if self.on_demand and self.on_demand[0] is request:
+            tell, self.on_demand, cache = self.on_demand[1], None, "miss"
+            tell()
+        deadline = None if request.deadline == math.inf else request.deadline
+        arrival = None if verdict == "missed" else time
+        self._record(
+            Outcome(
+                time, request.id, request.destination, request.packet, request.release, deadline, request.benefit,
+                verdict, arrival, frame, reason, cache,
+            )
+        )  # fmt: skip

@@ -1,0 +1,157 @@
+"""The processes of one run, wired together on one clock."""
+
+import math
+from pathlib import Path
+
+import msgspec
+
+from channel.access import MEAN_BACKOFF
+from channel.lookout import Lookout
+from channel.medium import Medium
+from channel.port import Port
+from nodes.backlog import Backlog
+from nodes.causes import Witness
+from nodes.decider import Decider
+from nodes.decisions import final_claim
+from nodes.desk import Desk
+from nodes.guesses import Guesses
+from nodes.receiver import Receiver
+from nodes.report_policies import InstantReports
+from nodes.reports import Reports
+from nodes.source import Source
+from nodes.views import Model, Views
+from nodes.wants import Wants
+from nodes.watchdog import Watchdog
+from scenarios.setup import Setup
+from scenarios.traffic import batches
+from simcore import Result, Scheduler
+from simcore.clock import Clock
+from simcore.plugins import fresh_copy
+from simcore.trace.events import Detail, End, Header
+from simcore.trace.recorder import Recorder
+
+
+class Engine:
+    """It knows nothing of scenarios but their ``setup``."""
+
+    def __init__(self, setup: Setup, scheduler: Scheduler, name: str, detail: Detail, trace: Path | None) -> None:
+        self.setup = setup
+        self.clock = clock = Clock()
+        header = _header(setup, name, detail)
+        self.recorder = recorder = Recorder(header, trace)
+        ports = [
+            Port(clock, setup.phy, m.name, m.link, m.loss, delay=setup.delay, seed=setup.seed, present=m.present)
+            for m in setup.members
+        ]
+        self.medium = medium = Medium(clock, header, setup.phy, ports)
+        self.lookout = lookout = Lookout(clock, recorder, medium.ports)
+        self.backlog = backlog = Backlog(clock, lookout, header, ports)
+        self.views = Views(clock, recorder, medium, lookout, backlog, _model(setup, ports))
+        policy = fresh_copy(setup.reports)
+        self.guesses = guesses = Guesses(clock, recorder, medium, backlog, policy)
+        self.reports = reports = Reports(clock, recorder, medium, lookout, backlog, policy)
+        packets = _cut_payload(setup)
+        receivers = {
+            m.name: Receiver(
+                clock, recorder, port, {p: packets[p] for p in m.has}, Wants(recorder, backlog.out_of_reach), None
+            )
+            for m, port in zip(setup.members, ports, strict=True)
+        }
+        self.desk = desk = Desk(clock, recorder, lookout, backlog, receivers, packets)
+        watchdog = Watchdog(name, desk, backlog, guesses, reports)
+        self.decider = Decider(clock, recorder, backlog, self.views, watchdog, scheduler, packets)
+        self.source = source = Source(
+            clock,
+            recorder,
+            medium,
+            lookout,
+            backlog,
+            guesses,
+            self.decider,
+            packets,
+            reports_take_airtime=bool(policy.size),
+        )
+        desk.on_release = reports.on_news = source.wake
+        self._scheduler = scheduler
+        for receiver in receivers.values():
+            clock.process(receiver.listen(reports.after_frame))
+        clock.process(desk.traffic(batches(setup)))
+        clock.process(source.run())
+
+    def has_work_ahead(self) -> bool:
+        """Whether anything but a script's own events is still to come."""
+        busy_until = max(self.medium.free_at, self._last_due(), self.source.alarm)
+        return bool(self.desk.due) or self.guesses.waiting or self.reports.under_way or self.clock.now < busy_until
+
+    def finish(self) -> Result:
+        recorder, receivers, setup = self.recorder, self.desk.receivers, self.setup
+        recorder.expire_all()
+        end = max(self.source.last_awake, self.reports.last_sent, self._last_due())
+        for receiver in receivers.values():
+            for request in list(receiver.wants.unserved()):
+                receiver.wants.give_up(request, end)
+        failures = [failure for receiver in receivers.values() for failure in receiver.wants.failures]
+        if recorder.full and failures:
+            witness = Witness(recorder.trace, self.backlog.guesses, end)
+            for failure in sorted(failures, key=lambda failure: failure.request.id):
+                for cause in witness.causes(failure):
+                    recorder.record(cause)
+        claim = final_claim(self._scheduler, recorder.trace.header.scheduler, self.clock.now)
+        if self.views.model == "other":
+            claim = msgspec.structs.replace(claim, proven=claim.proven and False, upper_bound=None)
+        recorder.record(End(end, claim, {name: receiver.wasted for name, receiver in receivers.items()}))
+        recorder.close()
+        files = {
+            name: b"".join(map(receiver.packets.__getitem__, setup.packets))[: len(setup.payload)]
+            for name, receiver in receivers.items()
+            if setup.payload and receiver.packets.keys() >= set(setup.packets)
+        }
+        return Result(recorder.trace, files)
+
+    def _last_due(self) -> float:
+        """The last arrival of a frame, or the last deadline of a request that is still unserved."""
+        unserved = (request for receiver in self.desk.receivers.values() for request in receiver.wants.unserved())
+        return max([self.medium.last_arrival, *(r.deadline for r in unserved if r.deadline < math.inf)])
+
+
+def _header(setup: Setup, scheduler: str, detail: Detail) -> Header:
+    return Header(
+        scheduler=scheduler,
+        seed=setup.seed,
+        detail=detail,
+        packet_size=setup.phy.packet_size,
+        gap=setup.gap,
+        overhear=setup.overhear,
+        buffer=setup.buffer,
+        has={member.name: member.has for member in setup.members},
+        phy="ideal" if setup.phy.rates is None else "802.11a",
+        header=setup.phy.header,
+        mean_backoff=MEAN_BACKOFF if setup.contention else 0.0,
+        radio=setup.radio,
+        link_knowledge=setup.link_knowledge,
+        streams=tuple(flow.name for flow in setup.flows),
+    )
+
+
+def _model(setup: Setup, ports: list[Port]) -> Model:
+    """How much of the paper's model holds. The link of a destination that wants nothing makes no difference."""
+    used = [port for port, member in zip(ports, setup.members, strict=True) if member.wishes]
+    if (
+        not isinstance(setup.reports, InstantReports)
+        or any((setup.overhear, setup.buffer, setup.flows, setup.contention))
+        or any(wish.release for member in setup.members for wish in member.wishes)
+        or not all(port.constant and port.memoryless for port in used)
+    ):
+        return "other"
+    if all(port.certain for port in used):
+        return "ideal"
+    return "memoryless" if setup.link_knowledge == "statistics" else "other"
+
+
+def _cut_payload(setup: Setup) -> dict[str, bytes]:
+    """The bytes of each packet, the last one padded with zeros; all empty without a payload."""
+    size = int(setup.phy.packet_size // 8) if setup.payload else 0
+    return {
+        packet: setup.payload[number * size : (number + 1) * size].ljust(size, b"\0")
+        for number, packet in enumerate(setup.packets)
+    }

@@ -1,0 +1,81 @@
+"""Each request's verdict and reason, against what the frames and the links make of it."""
+
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from operator import attrgetter
+
+from simcore.analysis.audit.decoding import Decoding, meets
+from simcore.trace.events import Link, Outcome, Release
+from simcore.trace.trace import Trace
+
+DRIFT = 2e-6
+"""A link's delay may differ by this much from the one last recorded."""
+
+
+def name_of(request: Release | Outcome) -> str:
+    return f"the request of {request.destination} for {request.packet}"
+
+
+class Links:
+    def __init__(self, trace: Trace) -> None:
+        self._of: dict[str, list[Link]] = defaultdict(list)
+        for link in trace.of(Link):
+            self._of[link.destination].append(link)
+
+    def during(self, destination: str, since: float, until: float) -> list[tuple[float, Link]]:
+        """Its states from ``since`` until just before ``until``, each with its first moment in that span."""
+        links = self._of[destination]
+        first, stop = (bisect_right(links, time, key=attrgetter("time")) for time in (since, until))
+        return [
+            (max(since, link.time), link)
+            for link in links[max(first - 1, 0) : stop]
+            if link.time <= since or link.time < until
+        ]
+
+
+def could_meet(link: Link, start: float, deadline: float | None, slack: float = 0.0) -> bool:
+    return link.airtime is not None and meets(start + link.airtime + link.delay - slack, deadline)
+
+
+def wrong_outcomes(trace: Trace, decoding: Decoding) -> Iterator[str]:
+    releases = {release.request: release for release in trace.of(Release)}
+    outcomes, links = trace.of(Outcome), Links(trace)
+    counts = Counter(outcome.request for outcome in outcomes)
+    if len(releases) < len(trace.of(Release)):
+        yield "not exactly one outcome: two requests have the same number"
+    for release in releases.values():
+        if counts[release.request] != 1:
+            yield f"not exactly one outcome: {name_of(release)} has {counts[release.request]}"
+    terms = attrgetter("destination", "packet", "deadline", "benefit", "cache")
+    for outcome in outcomes:
+        request = releases.get(outcome.request)
+        if request is None or (terms(outcome), outcome.release) != (terms(request), request.time):
+            yield f"not exactly one outcome: the outcome for {name_of(outcome)} matches no release"
+            continue
+        arrival, frame = decoding.arrival.get(outcome.request, (None, None))
+        verdict = "missed" if arrival is None else "on_time" if meets(arrival, request.deadline) else "late"
+        if (outcome.outcome, outcome.arrival, outcome.frame) != (verdict, arrival, frame):
+            yield (
+                f"wrong verdict: {name_of(request)} is recorded as {outcome.outcome} (arrival {outcome.arrival!r}, "
+                f"frame {outcome.frame}), but the frames make it {verdict} (arrival {arrival!r}, frame {frame})"
+            )
+            continue
+        reasons = _reasons(request, verdict, decoding, links)
+        if verdict == "missed" and trace.header.version == 1:  # It lacks the link changes that the source did not see.
+            reasons += [decoding.setback.get(request.request, "passed_over")]
+        if outcome.reason not in reasons:
+            yield f"wrong reason: {name_of(request)} is {verdict} with the reason {outcome.reason}, not {reasons[0]}"
+
+
+def _reasons(request: Release, verdict: str, decoding: Decoding, links: Links) -> list[str | None]:
+    """The right one; or two, where a drifting delay leaves it open whether the link could have met the deadline."""
+    if verdict != "missed":
+        return [None if verdict == "on_time" else "arrived_late"]
+    states = links.during(request.destination, request.time, math.inf if request.deadline is None else request.deadline)
+    setback = decoding.setback.get(request.request, "passed_over")
+    return [
+        setback if any(could_meet(link, start, request.deadline, slack) for start, link in states) else "link_too_slow"
+        for slack in (0, *((DRIFT, -DRIFT) if any(link.delay for _, link in states) else ()))
+    ]

@@ -1,0 +1,75 @@
+"""The chance that a destination hears a frame: from the models' statistics, or else from its reports."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from simcore.phy.radio import Radio
+from simcore.trace.events import Link
+
+# An estimate starts from a guess, which counts like this many frames.
+_FIRST_GUESS, _FIRST_WEIGHT = 0.8, 2
+_POOLED_WEIGHT = 4
+
+
+class Conditions(Struct, frozen=True, gc=False):
+    """What the source knows of one link at one moment."""
+
+    link: Link
+    snr_db: float | None = None
+
+
+@dataclass
+class _Tally:
+    heard: int = 0
+    sent: int = 0
+
+    def estimate(self, guess: float, weight: float) -> float:
+        return (self.heard + weight * guess) / (self.sent + weight)
+
+
+class Chances:
+    """For one destination. ``success`` is asked only about a link that has neither an SNR nor a hard limit."""
+
+    def __init__(self, radio: Radio | None, success: Callable[[float], float]) -> None:
+        self._radio = radio
+        self._success = success
+        self._in_range = _Tally()
+        self._by_rate: dict[tuple[float, float], _Tally] = defaultdict(_Tally)
+        self._faded: tuple[float | None, dict[float, float]] = (None, {})
+
+    def note(self, conditions: Conditions, rate: float, *, heard: bool) -> None:
+        """Take in a reported frame."""
+        if conditions.link.statistics.loss is None:
+            limit = conditions.link.max_rate
+            for tally in (self._by_rate[rate, limit], self._in_range)[: 1 + (rate <= limit)]:
+                tally.heard += heard
+                tally.sent += 1
+
+    def at(self, conditions: Conditions, rate: float) -> float:
+        link, snr_db, radio = conditions.link, conditions.snr_db, self._radio
+        if link.absent:
+            return 0.0
+        loss = link.statistics.loss
+        if snr_db is None or radio is None:
+            success = float(rate <= link.max_rate) if link.hard_limit else self._success(rate)
+        elif loss is None:
+            success = radio.success(snr_db, rate)
+        else:
+            success = self._mean_success(radio, snr_db, rate)
+        if loss is not None:
+            return success * (1 - loss)
+        # All frames in range give a rough idea, which the frames at this very rate then correct.
+        guess = success * self._in_range.estimate(_FIRST_GUESS, _FIRST_WEIGHT)
+        tally = self._by_rate.get((rate, link.max_rate))
+        return guess if tally is None else tally.estimate(guess, _POOLED_WEIGHT)
+
+    def _mean_success(self, radio: Radio, snr_db: float, rate: float) -> float:
+        if self._faded[0] != snr_db:
+            self._faded = (snr_db, {})
+        known = self._faded[1]
+        if rate not in known:
+            known[rate] = radio.mean_success(snr_db, rate)
+        return known[rate]

@@ -1,0 +1,180 @@
+"""Reads the source's journal, and answers the questions of a view that go beyond the plain belief."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+
+from simcore.deadlines import on_time
+from simcore.inference.chances import Chances, Conditions
+from simcore.inference.holdings import Holdings
+from simcore.model import About, LinkStatistics, Request
+from simcore.news import Confirmed, Expired, Item, Released, Reported
+from simcore.trace.events import Frame, Header, Link, Picture, Receipt
+from simcore.trace.journal import Asked, Decided, Entry, Measured
+
+
+class _Record:
+    """What one destination has told the source."""
+
+    def __init__(self, has: Sequence[str], chances: Chances) -> None:
+        self.confirmed = set(has)
+        self.chances = chances
+        self.through = -1
+        self.rank = 0
+        self.unsettled: dict[int, Request] = {}
+        """Its requests that are neither confirmed nor expired."""
+        self.asked: dict[str, list[Request]] = {}
+        """Its requests that are not confirmed, by packet."""
+        self.denied: dict[str, float] = {}
+        """When it last said that it lacks a packet."""
+        self.holdings: Holdings | None = None
+        self.frames_in_holdings = 0
+
+
+class Insight:
+    """A run and a replay of its trace write the same journal, and so get the same answers."""
+
+    def __init__(
+        self,
+        header: Header,
+        journal: Sequence[Entry],
+        success: Callable[[str, float], float],
+        is_open: Callable[[Request], bool],
+    ) -> None:
+        self._header = header
+        self._journal = journal
+        self._is_open = is_open
+        self._read = 0
+        self._records = {
+            name: _Record(has, Chances(header.radio, partial(success, name))) for name, has in header.has.items()
+        }
+        self._conditions: dict[str, Conditions] = {}
+        self._sent: list[tuple[Frame, Mapping[str, Conditions]]] = []
+        self._deadlines: list[tuple[float, int, Request]] = []
+        self._news: list[Item] = []
+        self._about: dict[str, About] = {}
+        self._positions: dict[str, int] = {}
+
+    def catch_up(self, now: float) -> "Insight":
+        if self._read < len(self._journal):
+            entries, self._read = self._journal[self._read :], len(self._journal)
+            for entry in entries:
+                if self._deadlines and self._deadlines[0][0] <= entry.time:
+                    self._expire(entry.time if type(entry) is Decided else math.nextafter(entry.time, 0))
+                self._take(entry)
+        if self._deadlines and self._deadlines[0][0] <= now:
+            self._expire(now)
+        return self
+
+    def news(self) -> tuple[Item, ...]:
+        return tuple(self._news)
+
+    def unconfirmed(self) -> Iterator[Request]:
+        is_open = self._is_open
+        return (r for record in self._records.values() for r in record.unsettled.values() if not is_open(r))
+
+    def rank(self, destination: str) -> int:
+        return self._records[destination].rank
+
+    def statistics(self, destination: str) -> LinkStatistics:
+        return self._conditions[destination].link.statistics
+
+    def chance(self, destination: str, rate: float) -> float:
+        return self._records[destination].chances.at(self._conditions[destination], rate)
+
+    def about(self, packet: str) -> About:
+        stream, _, position = packet.rpartition(".")
+        if packet not in self._about and stream in self._header.streams and position.isdecimal():
+            return About(stream, int(position))
+        return self._about.get(packet) or About()
+
+    def holds(self, destination: str, packet: str) -> float:
+        record = self._records[destination]
+        if record.through == len(self._sent) - 1 or packet in record.confirmed:
+            return float(packet in record.confirmed)
+        return self._holdings(destination).of(packet)
+
+    def _holdings(self, destination: str) -> Holdings:
+        record = self._records[destination]
+        if record.holdings is None:
+            record.holdings, record.frames_in_holdings = Holdings(record.confirmed, record.rank), record.through + 1
+        for frame, conditions in self._sent[record.frames_in_holdings :]:
+            own = conditions[destination]
+            add = record.holdings.add_xor if frame.coefficients is None else record.holdings.add_combination
+            add(frame.packets, record.chances.at(own, frame.rate), partial(self._keeps, record, frame, own.link.delay))
+        record.frames_in_holdings = len(self._sent)
+        return record.holdings
+
+    def _keeps(self, record: _Record, frame: Frame, delay: float, packet: str) -> bool:
+        arrival = frame.end + delay
+        if arrival <= record.denied.get(packet, -1.0):
+            return False
+        return self._header.overhear or any(
+            request.release < arrival and on_time(arrival, request.deadline) for request in record.asked.get(packet, ())
+        )
+
+    def _take(self, entry: Entry) -> None:
+        match entry:
+            case Receipt():
+                self._take_receipt(entry)
+            case Frame():
+                self._sent.append((entry, self._conditions))
+            case Decided():
+                self._news = []
+            case Asked():
+                for request in entry.requests:
+                    self._take_request(request, entry.lacks)
+            case Link():  # A new dict each time, since the frames sent so far refer to the old one.
+                known = self._conditions.get(entry.destination)
+                self._conditions = self._conditions | {
+                    entry.destination: Conditions(entry, known.snr_db if known else None)
+                }
+            case Measured():
+                changed = {name: Conditions(self._conditions[name].link, snr) for name, snr in entry.snr_db.items()}
+                self._conditions = self._conditions | changed
+            case Picture():
+                first = self._positions.get(entry.stream, 0) + 1
+                self._positions[entry.stream] = first + len(entry.packets) - 1
+                for position, packet in enumerate(entry.packets, first):
+                    facts = (entry.index, entry.type or None, entry.packets, entry.references)
+                    self._about[packet] = About(entry.stream, position, *facts)
+
+    def _take_request(self, request: Request, lacks: bool) -> None:
+        record = self._records[request.destination]
+        self._news.append(Released(request.release, request))
+        if lacks:
+            record.confirmed.discard(request.packet)
+            record.denied[request.packet] = request.release
+        if record.holdings and (lacks or request.packet in record.holdings.carried):
+            record.holdings = None
+        if request.packet in record.confirmed:
+            self._news.append(Confirmed(request.release, request))
+            return
+        record.unsettled[request.id] = request
+        record.asked.setdefault(request.packet, []).append(request)
+        if request.deadline < math.inf:
+            heapq.heappush(self._deadlines, (max(request.deadline, request.release), request.id, request))
+
+    def _take_receipt(self, receipt: Receipt) -> None:
+        name, record = receipt.destination, self._records[receipt.destination]
+        heard: list[Frame] = []
+        missed: list[Frame] = []
+        lost = set(receipt.missed)
+        for frame, conditions in self._sent[record.through + 1 : receipt.through + 1]:
+            (missed if frame.index in lost else heard).append(frame)
+            record.chances.note(conditions[name], frame.rate, heard=frame.index not in lost)
+        self._news.append(Reported(receipt.time, name, tuple(heard), tuple(missed)))
+        record.through, record.rank, record.holdings = max(record.through, receipt.through), receipt.rank, None
+        for packet in receipt.gained:
+            record.confirmed.add(packet)
+            for request in record.asked.pop(packet, ()):
+                record.unsettled.pop(request.id, None)
+                self._news.append(Confirmed(receipt.time, request))
+        record.confirmed.difference_update(receipt.evicted)
+
+    def _expire(self, now: float) -> None:
+        while self._deadlines and self._deadlines[0][0] <= now:
+            time, _, request = heapq.heappop(self._deadlines)
+            if self._records[request.destination].unsettled.pop(request.id, None):
+                self._news.append(Expired(time, request))

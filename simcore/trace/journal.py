@@ -1,0 +1,33 @@
+"""The source's side of a run: what it has learnt and done, in order, and nothing that it could not know."""
+
+from collections.abc import Mapping, Sequence
+
+from msgspec import Struct
+
+from simcore.model import Request
+from simcore.trace.events import Frame, Link, Picture, Receipt
+
+
+class Asked(Struct, frozen=True, gc=False):
+    """Requests reach the source."""
+
+    time: float
+    requests: Sequence[Request]
+    lacks: bool = False
+    """Whether they tell it that their packets are not there, whatever it believed."""
+
+
+class Measured(Struct, frozen=True, gc=False):
+    """The mean SNR of some links."""
+
+    time: float
+    snr_db: Mapping[str, float | None]
+
+
+class Decided(Struct, frozen=True, gc=False):
+    """The scheduler has answered."""
+
+    time: float
+
+
+Entry = Asked | Picture | Link | Measured | Decided | Frame | Receipt
