@@ -38,6 +38,8 @@ class Stream(Table):
     period: Annotated[float, positive(units.TIME)] | None = None
     poisson: Annotated[float, positive(units.NUMBER)] | None = None
     to: Names | None = None
+    each: bool = False
+    """A stream of its own for each destination"""
     playout_delay: Deadline = math.inf
     benefit: Annotated[float | dict[str, float], PlainValidator(_benefit)] = 1.0
     start: Time = 0.0
