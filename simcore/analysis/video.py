@@ -7,7 +7,12 @@ from simcore.trace.events import Outcome, Picture
 
 
 def decodable_pictures(pictures: Sequence[Picture], on_time: Iterable[Outcome]) -> dict[str, int]:
-    """For each viewer, how many pictures arrived whole and on time, and refer only to such pictures."""
+    """For each viewer, how many pictures it can show."""
+    return {name: len(shown) for name, shown in decodable_sets(pictures, on_time).items()}
+
+
+def decodable_sets(pictures: Sequence[Picture], on_time: Iterable[Outcome]) -> dict[str, set[tuple[str, int]]]:
+    """For each viewer, the stream and index of each picture that it can show."""
     if not pictures:
         return {}
     arrived = defaultdict(set)
@@ -22,4 +27,4 @@ def decodable_pictures(pictures: Sequence[Picture], on_time: Iterable[Outcome]) 
                 (picture.stream, i) in shown for i in picture.references
             ):
                 shown.add((picture.stream, picture.index))
-    return {name: len(shown) for name, shown in decodable.items()}
+    return dict(decodable)
