@@ -59,8 +59,9 @@ class Workspace(NamedTuple):
     """For each depth, the packets that may still extend the path, in order, and then the number of packets."""
     cursor: Positions
     """For each depth, the candidate to try next."""
+    joiners: Ints
     stack: Ints
-    """What ``find_word_moves`` keeps for each depth, in place of the last six."""
+    """What ``find_word_moves`` keeps for each depth, in place of the last seven."""
     moves: Ints
     move_level: Positions
 
@@ -77,6 +78,7 @@ def workspace(arrays: RequestArrays, most_moves: int) -> Workspace:
         np.empty(depths, np.uint32),
         np.empty((depths, packets + 1), np.uint32),
         np.empty(depths, np.uint32),
+        np.empty(words, np.int64),
         np.empty((depths, 4), np.int64),
         np.empty((most_moves + 1, words), np.int64),
         np.empty(most_moves + 1, np.uint32),
@@ -92,7 +94,7 @@ def find_moves(
     to a frame only if the frame then earns more. Packets that are no candidates count as work all the same.
     """
     wanting, level, benefit = arrays.wanting, arrays.level, arrays.benefit
-    holding, known, compatible, covered, worth, path, candidates, cursor, _, moves, move_level = space
+    holding, known, compatible, covered, worth, path, candidates, cursor, joiners, _, moves, move_level = space
     packets, words, most_moves = len(wanting), len(arrays.words), len(moves) - 1
     _start(arrays, state, eligible, space)
     most_work = max(work_left, 0) + GRACE
@@ -143,12 +145,10 @@ def find_moves(
                 work += (depth + packets // 2) * words
                 for u in range(words):
                     moves[count, u] = covered[depth, u] & eligible[level[v], u]
+                    joiners[u] = compatible[depth, u] & eligible[level[v], u]
                 move_level[count] = last
-                joiners = 0
-                for u in range(words):
-                    others = compatible[depth, u] & eligible[level[v], u]
-                    joiners |= _known_to_all(known, arrays.destination, moves, count, others, u, words)
-                count += (joiners == 0) & _all_of_use(wanting, path, depth, moves, count, words)
+                if _all_of_use(wanting, path, depth, moves, count, words):
+                    count += _is_maximal(known, arrays.destination, moves[count], joiners)
                 if count > most_moves:
                     return most_moves, work, False
     return count, work, whole
@@ -216,16 +216,19 @@ def _all_of_use(wanting: Ints, path: Positions, size: int, cliques: Ints, row: i
     return useful
 
 
-def _known_to_all(
-    known: Ints, destination: Positions, cliques: Ints, row: int, others: int, word: int, words: int
-) -> int:
-    """Those of ``others``, one word of a bit set, whose packet every member of a clique holds."""
-    for w in range(words):
-        bits = cliques[row, w]
+def _is_maximal(known: Ints, destination: Positions, clique: Ints, joiners: Ints) -> bool:
+    """Whether none of ``joiners``, which are used up, wants a packet that every member holds."""
+    for w in range(len(clique)):
+        bits = clique[w]
         while bits:
-            others &= known[destination[64 * w + lowest_bit(bits)], word]
+            d, left = destination[64 * w + lowest_bit(bits)], 0
             bits &= bits - 1
-    return others
+            for u in range(len(joiners)):
+                joiners[u] &= known[d, u]
+                left |= joiners[u]
+            if not left:
+                return True
+    return False
 
 
 def _worth(values: Floats, requests: Ints) -> float:
