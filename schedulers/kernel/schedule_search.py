@@ -29,6 +29,7 @@ class Limits(NamedTuple):
     moves: int
     """Moves tried in each state."""
     selective: bool
+    """Whether to try fewer frames, where there are more than 64 requests."""
     work: int
 
 
