@@ -28,7 +28,8 @@ class Forecast:
 
     def __init__(self, view: View) -> None:
         wanted = {request.packet for request in view.pending}
-        self._has = {name: dict.fromkeys(packets.intersection(wanted)) for name, packets in view.has.items()}
+        self._has = {name: dict.fromkeys(has.intersection(wanted), view.now) for name, has in view.has.items()}
+        """For each destination, the wanted packets that it holds, and since when."""
         self.view = msgspec.structs.replace(
             view, has={name: PacketSet(packets) for name, packets in self._has.items()}, tracing=False
         )
@@ -52,9 +53,18 @@ class Forecast:
             elif on_time(earliest[name], request.deadline):
                 pending.append(request)
         for request in served:
-            self._has[request.destination][request.packet] = None
+            self._has[request.destination][request.packet] = end + view.delay[request.destination]
         self.view = msgspec.structs.replace(view, now=now, pending=tuple(pending))
         return served
+
+    def lacking(self, view: View) -> dict[str, set[str]]:
+        """By destination, the packets that should have arrived by now, but that it does not hold in ``view``."""
+        lacking = {}
+        for name, has in self._has.items():
+            missing = has.keys() - view.has[name].intersection(has)
+            if overdue := {packet for packet in missing if on_time(has[packet], view.now)}:
+                lacking[name] = overdue
+        return lacking
 
     def follow(self, scheduler: Scheduler) -> list[Step]:
         """The frames that ``scheduler`` would send from here on."""

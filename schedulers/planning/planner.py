@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import msgspec
@@ -53,7 +53,11 @@ class Planner(Scheduler):
             self._first = self._plan
             self._counted_on: set[Request] = set()
             self._ideal = view.ideal
+            self._rates: dict[str, float] = {}
         self._ideal &= view.ideal
+        # The link of a destination that never asked for anything is no reason to plan again.
+        askers = {*self._rates, *(request.destination for request in view.pending)}
+        self._rates = {name: view.max_rate[name] for name in askers}
         self._steps = deque(self._plan.steps)
         self._forecast = Forecast(view)
         self._notes: dict[str, float] | None = {
@@ -63,11 +67,22 @@ class Planner(Scheduler):
 
     def _departs(self, view: View) -> bool:
         expected = self._forecast.view
-        if view.max_rate != expected.max_rate:
+        if any(view.max_rate[name] != rate for name, rate in self._rates.items()):
             return True
         if not self._steps:
             return not set(view.pending) <= set(expected.pending)
-        return view.pending != expected.pending or not on_time(view.now, expected.now)
+        if view.pending != expected.pending or not on_time(view.now, expected.now):
+            return True
+        return not view.ideal and self._counts_on(self._forecast.lacking(view), view)
+
+    def _counts_on(self, lacking: Mapping[str, set[str]], view: View) -> bool:
+        """Whether a frame that is still to be sent needs side information that a destination lacks."""
+        return bool(lacking) and any(
+            not lacking[request.destination].isdisjoint(transmission.packets) and request in view.pending
+            for transmission, requests in self._steps
+            for request in requests
+            if request.destination in lacking
+        )
 
     def _next_frame(self, view: View) -> Transmission | None:
         while self._steps:

@@ -1,0 +1,61 @@
+"""When a planner plans again, and when it does not."""
+
+import msgspec
+import pytest
+
+from schedulers.planning.forecast import step_for
+from schedulers.planning.planner import Plan, Planner
+from simcore.view import PacketSet
+from tests.support import cell, frames, recorded
+
+
+class Fixed(Planner):
+    """Plans x alone, y alone, and then a and b together."""
+
+    def plan(self, view):
+        cliques = [[request for request in view.pending if request.packet in packets] for packets in ("x", "y", "ab")]
+        return Plan([step_for(view, clique) for clique in cliques if clique])
+
+
+def plans_after_the_first_frame(has=None, max_rate=None):
+    scenario = cell(
+        {"wants": ["x", "y", "a"], "has": ["b"]}, {"wants": ["b"], "has": ["a", "y"]}, {"max_rate": 500}, overhear=True
+    )
+    result = scenario.run(Fixed())
+    planner, second = Fixed(), result.view_at(1)
+    planner.choose(result.view_at(0))
+    holdings = {name: PacketSet(dict.fromkeys(packets)) for name, packets in (dict(second.has) | (has or {})).items()}
+    second = msgspec.structs.replace(second, has=holdings, max_rate=dict(second.max_rate) | (max_rate or {}))
+    return planner.choose(second).notes is not None
+
+
+@pytest.mark.parametrize(
+    ("change", "again"),
+    [
+        ({}, False),
+        ({"has": {"d2": "y"}}, True),
+        ({"has": {"d2": "a"}}, False),
+        ({"has": {"d1": "b"}}, False),
+        ({"has": {"d3": "abx"}}, False),
+        ({"max_rate": {"d2": 500}}, True),
+        ({"max_rate": {"d3": 1000}}, False),
+    ],
+)
+def test_only_a_departure_that_matters_makes_a_new_plan(change, again):
+    assert plans_after_the_first_frame(**change) == again
+
+
+@pytest.mark.parametrize("name", ["lookahead", "optimal"])
+def test_no_frame_builds_on_a_packet_that_a_report_withdrew(name):
+    """d1 loses x, which is then too late to repeat. The plan went on with x + a, of which d1 could make nothing."""
+    scenario = cell(
+        {
+            "max_rate": 2000,
+            "wants": [{"packet": "x", "deadline": 0.5}, {"packet": "a", "deadline": 1.5, "benefit": 3}],
+            "loss": recorded(1),
+        },
+        {"wants": [{"packet": "x", "deadline": 1.5}], "has": ["a"]},
+    )
+    assert frames(scenario.replace({"destinations.d1.loss": recorded()}).run(name)) == [(0, "x"), (0.5, "a+x")]
+    result = scenario.run(name)
+    assert (frames(result), result.benefit) == ([(0, "x"), (0.5, "a")], 3)
