@@ -1,5 +1,6 @@
 """What the schedulers earn. Nothing was tuned on these seeds."""
 
+import random
 import time
 from collections.abc import Iterator
 
@@ -45,6 +46,20 @@ def share_of_optimum() -> Iterator[Row]:
             share, judged = _total(results) / _total(optima), scheduler == "lookahead" and "small" in kind
             measured = f"{share:.2%} of the optimum, {1000 * sum(times) / len(times):,.0f} ms a run"
             yield Row(f"{scheduler}, {kind}", measured, "99%" * judged, share >= 0.99 if judged else None)
+    yield _optimum_under_loss()
+
+
+def _optimum_under_loss() -> Row:
+    def lossy(seed: int) -> Scenario:
+        draw, losses = family(4, 5).draw(seed=seed), random.Random(seed)
+        return draw.replace({f"destinations.d{number}.loss": losses.uniform(0, 0.6) for number in range(1, 5)})
+
+    draws = [(lossy(seed), seed) for seed in _SEEDS]
+    _runs("optimal", draws[:50])  # Loads the kernels.
+    optima, times = _runs("optimal", draws)
+    proven = sum(bool(result.proven) for result in optima)
+    measured = f"{proven} proven; mean {sum(times) / len(times):.2g} s, longest {max(times):.2g} s"
+    return Row("optimal, 200 draws of 4 x 5 with loss 0-0.6", measured, "all", proven == len(draws))
 
 
 def lookahead() -> Iterator[Row]:

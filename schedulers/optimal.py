@@ -4,8 +4,9 @@ from schedulers.lookahead import HORIZON, best_greedy, look_ahead, one_frame_fit
 from schedulers.planning.arrays import WORD
 from schedulers.planning.forecast import Step, benefit_of
 from schedulers.planning.planner import Plan, Planner
+from schedulers.planning.policy import OutOfReach, Policy, best_policy, within_earshot
 from schedulers.planning.search import ScheduleSearch
-from simcore import View
+from simcore import Claim, Transmission, View
 from simcore.options import whole_number
 
 # Each round widens the beam and sharpens the bounds: (beam width, requests in the largest group).
@@ -16,13 +17,37 @@ _WORK_FOR_ONE_FRAME = 500_000_000
 
 
 class Optimal(Planner):
-    """The best of all XOR schedules, proven by exhaustive search.
+    """The best of all XOR schedules, or under independent losses the best policy, proven by exhaustive search.
 
     ``budget`` counts steps of work, of which a few hundred million take a second.
     """
 
+    _policy: Policy | None = None
+    _expected_benefit: float | None = None
+
     def __init__(self, budget: int = 12_000_000_000) -> None:
         self.budget = whole_number("budget", budget, 0)
+
+    def choose(self, view: View) -> Transmission | None:
+        if view.ideal or not view.memoryless:
+            self._policy = None
+            return super().choose(view)
+        if self._first is None and self._expected_benefit is None:
+            self._policy = best_policy(view, self.budget)
+            self._expected_benefit = self._policy.expected_benefit if self._policy else None
+        try:
+            if self._policy and (transmission := self._policy.frame(view)):
+                return transmission
+        except OutOfReach:
+            self._policy = None
+        view = within_earshot(view)
+        return super().choose(view) if view.pending else None
+
+    def claim(self) -> Claim:
+        if self._expected_benefit is None:
+            return super().claim()
+        proven = self._policy is not None
+        return Claim(self._expected_benefit, proven, self._expected_benefit if proven else None)
 
     def plan(self, view: View) -> Plan:
         requests, replanning = len(view.pending), self._is_replanning(view)

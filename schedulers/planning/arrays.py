@@ -1,5 +1,6 @@
 """Requests in the form that the planning kernels read."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -35,6 +36,14 @@ def request_arrays(view: View, requests: Sequence[Request], total: float) -> Req
         _bit_sets(table.destination[:, None] == table.destination),
         (0,) if len(requests) <= WORD else wanting[0],
     )
+
+
+def tick_for(arrays: RequestArrays, ticks: int, longest: float = math.inf) -> float:
+    """A time step, ``ticks`` of which span the deadlines or ``longest``, that loses the least of the airtimes."""
+    costs = arrays.airtime + arrays.gap
+    horizon = min(arrays.time_left[arrays.time_left < math.inf].max(initial=costs[0]), longest)
+    steps = horizon / (ticks - 2) * np.linspace(1, 1.6, 2000)
+    return float(steps[(costs[:, None] % steps).sum(axis=0).argmin()])
 
 
 def _bit_sets(flags: NDArray[np.bool_]) -> Ints:

@@ -1,6 +1,5 @@
 """Schedules from the search kernel: the one door to it."""
 
-import math
 from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -9,9 +8,8 @@ import numpy as np
 
 from schedulers.kernel.ceilings import Ceilings, fill_table
 from schedulers.kernel.compiler import compiled
-from schedulers.kernel.moves import RequestArrays
 from schedulers.kernel.schedule_search import EPSILON, Limits, search_schedules
-from schedulers.planning.arrays import WORD, fastest_first, request_arrays
+from schedulers.planning.arrays import WORD, fastest_first, request_arrays, tick_for
 from schedulers.planning.forecast import Step, step_for
 from simcore import Request, View
 
@@ -81,17 +79,10 @@ class ScheduleSearch:
         work = 0
         for g, size in enumerate(sizes):
             group = request_arrays(self._view, self._requests[first[g] : first[g] + size], self._total)
-            ceilings.tick[g] = tick = _tick(group)
+            all_in_turn = (group.airtime + group.gap)[group.level].sum()
+            ceilings.tick[g] = tick = tick_for(group, _TICKS, all_in_turn)
             work += compiled(fill_table)(group, tick, ceilings.table[offset[g] : offset[g] + rows[g]], most_work - work)
             if work > most_work:
                 return work
         self._ceilings = ceilings
         return work
-
-
-def _tick(group: RequestArrays) -> float:
-    """A time step that spans the deadlines, and loses the least when airtimes are rounded down to it."""
-    costs = group.airtime + group.gap
-    horizon = min(group.time_left[group.time_left < math.inf].max(initial=costs[0]), costs[group.level].sum())
-    ticks = horizon / (_TICKS - 2) * np.linspace(1, 1.6, 2000)
-    return float(ticks[(costs[:, None] % ticks).sum(axis=0).argmin()])

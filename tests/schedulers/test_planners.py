@@ -18,6 +18,7 @@ from tests.support import CASES, EXPECTED, PAIRWISE, awkward_data, cell, family,
 OPTIMA = [
     (case, name) for case in EXPECTED for name in ("optimal", "ilp", "pairwise-optimal") if name in EXPECTED[case]
 ]
+BURSTS = {"model": "gilbert-elliott", "to_bad": 0.1, "to_good": 0.5}
 SEEDS = st.integers(0, 10**6)
 
 
@@ -174,11 +175,16 @@ def test_an_unproven_ilp_has_an_honest_bound():
 @pytest.mark.parametrize("name", ["ilp", "optimal", "pairwise-optimal"])
 @pytest.mark.parametrize(
     "change",
-    [{"overhear": True}, {"channel.loss": 0.1}, {"reports.mode": "ack"}, {"destinations.d1.wants.0.release": 1}],
+    [{"overhear": True}, {"channel.loss": BURSTS}, {"reports.mode": "ack"}, {"destinations.d1.wants.0.release": 1}],
 )
 def test_no_proof_outside_the_model(name, change):
     result = cell({"wants": ["a", "b"], "deadline": 50}).replace(change).run(name)
     assert (result.proven, result.upper_bound, result.miss_ratio) == (False, None, 0)
+
+
+@pytest.mark.parametrize("name", ["ilp", "pairwise-optimal"])
+def test_only_optimal_proves_anything_under_loss(name):
+    assert cell({"wants": ["a", "b"], "deadline": 50, "loss": 0.1}).run(name).proven is False
 
 
 @pytest.mark.parametrize("name", ["ilp", "optimal", "lookahead", *PAIRWISE])
