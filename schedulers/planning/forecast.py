@@ -69,7 +69,7 @@ class Forecast:
     def follow(self, scheduler: Scheduler) -> list[Step]:
         """The frames that ``scheduler`` would send from here on."""
         steps = []
-        while self.view.pending and (transmission := scheduler.choose(self.view)):
+        while self.view.pending and isinstance(transmission := scheduler.choose(self.view), Transmission):
             steps.append(Step(transmission, self.send(transmission)))
         return steps
 

@@ -3,10 +3,12 @@
 import msgspec
 import pytest
 
+from scenarios import Scenario
 from schedulers.planning.forecast import step_for
 from schedulers.planning.planner import Plan, Planner
 from simcore.view import PacketSet
-from tests.support import cell, frames, recorded
+from tests import literal
+from tests.support import cell, family, frames, recorded, write
 
 
 class Fixed(Planner):
@@ -59,3 +61,15 @@ def test_no_frame_builds_on_a_packet_that_a_report_withdrew(name):
     assert frames(scenario.replace({"destinations.d1.loss": recorded()}).run(name)) == [(0, "x"), (0.5, "a+x")]
     result = scenario.run(name)
     assert (frames(result), result.benefit) == ([(0, "x"), (0.5, "a")], 3)
+
+
+@pytest.mark.parametrize("name", ["lookahead", "optimal", "ilp"])
+@pytest.mark.parametrize("loss", [0, 0.3])
+def test_a_bystander_on_a_changing_link_changes_nothing(name, loss, tmp_path):
+    data = literal.as_data(family(4, 5), 2) | {"channel": {"loss": loss}}
+    link = write(tmp_path / "link.csv", "time (s),rate (kb/s)\n0,20\n3,0\n7,45\n12,12\n")
+    joined = data | {"destinations": [*data["destinations"], {"name": "bystander", "rate_trace": link}]}
+    alone, watched = (Scenario(**keys).run(name) for keys in (data, joined))
+    assert len(frames(alone)) > 3
+    assert frames(watched) == frames(alone)
+    assert (watched.planned_benefit, watched.proven) == (alone.planned_benefit, alone.proven)
