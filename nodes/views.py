@@ -1,7 +1,7 @@
 """Builds the view that a scheduler gets, and notes in the trace how it has changed."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 from channel.checked import CheckedLink
@@ -47,7 +47,7 @@ class Views:
         self.insight: Callable[[], Insight] = lambda: insight().catch_up(clock.now)
         self._members: dict[str, Any] = {
             "has": backlog.has,
-            "airtime": lambda rate: medium.phy.airtime(rate),
+            "airtime": lru_cache(maxsize=2048)(lambda rate: medium.phy.airtime(rate)),
             "success": success,
             "gap": header.gap + header.mean_backoff,
             "rates": medium.phy.rates,

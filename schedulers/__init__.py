@@ -19,9 +19,11 @@ __all__ = [
     "coding_graph",
     "create",
     "draw_coding_graph",
+    "heaviest_clique",
 ]
 
 if TYPE_CHECKING:
+    from schedulers.cliques import heaviest_clique
     from schedulers.dsf import DSF
     from schedulers.edf import EDF
     from schedulers.graph import coding_graph
@@ -40,6 +42,7 @@ else:
     __getattr__ = on_demand(
         __name__,
         {
+            "heaviest_clique": "cliques",
             "DSF": "dsf",
             "EDF": "edf",
             "coding_graph": "graph",

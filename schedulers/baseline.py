@@ -23,8 +23,8 @@ class Baseline(Scheduler):
         max_rate = view.max_rate
         return min([max_rate[request.destination] for request in requests])
 
-    def _send_uncoded(self, view: View, packet: str) -> Transmission:
-        return Transmission((packet,), self._rate_for(view, [r for r in view.pending if r.packet == packet]))
+    def _send_uncoded(self, view: View, packet: str, among: Sequence[Request]) -> Transmission:
+        return Transmission((packet,), self._rate_for(view, [r for r in among if r.packet == packet]))
 
 
 class CliqueBaseline(Baseline):
@@ -35,6 +35,6 @@ class CliqueBaseline(Baseline):
         self._search = CliqueSearch(budget)
 
     def _send_heaviest(self, table: RequestTable, weights: NDArray[np.float64]) -> Transmission:
-        (members,), exact = self._search.heaviest(table, weights, by_rate=False)
-        clique = [table.requests[member] for member in members.tolist()]
+        (members,), exact, _ = self._search.heaviest(table, weights, by_rate=False)
+        clique = [table.requests[member] for member in members]
         return Transmission({request.packet for request in clique}, self._rate_for(table.view, clique), exact=exact)

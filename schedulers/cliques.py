@@ -1,14 +1,19 @@
 """Heaviest cliques of the coding graph: the one door to the search kernel."""
 
 import itertools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedulers.kernel.clique_search import search_cliques
+from schedulers.kernel.clique_search import search_requests
 from schedulers.kernel.compiler import compiled
 from schedulers.table import RequestTable
+from simcore import InputError, Request, View
+from simcore.errors import quote
 from simcore.options import whole_number
 
 DEFAULT_BUDGET = 4_000_000_000
@@ -20,9 +25,11 @@ _tiny_searches = itertools.count()
 
 
 class Cliques(NamedTuple):
-    by_rate: list[NDArray[np.int64]]
+    by_rate: list[list[int]]
     """Positions in the table. Each clique needs a lower rate than the one before it, and weighs more."""
     exact: bool
+    greedy: bool
+    """Whether adding the best packet again and again found them. If so, the first of equal packets is chosen."""
 
 
 class CliqueSearch:
@@ -41,21 +48,71 @@ class CliqueSearch:
 
         A rate is left out if its heaviest clique is that of a faster rate.
         """
-        destinations = len(table.destinations)
+        destinations, rates = len(table.destinations), table.rates
         if by_rate:
-            rates = table.rates
-            reach = np.array([d for d in range(1, destinations) if rates[d] != rates[d - 1]] + [destinations])
-            airtime = table.airtime[reach - 1]
+            last = np.array([d for d in range(destinations - 1) if rates[d] != rates[d + 1]] + [destinations - 1])
+            reach, airtime = last + 1, table.airtime[last]
         else:
             reach, airtime = np.array([destinations]), np.zeros(1)
-        request = np.full((table.packets, destinations), -1)
-        request[table.packet, table.destination] = np.arange(len(weights))
-        # A weight of zero becomes the smallest step, so that a worthless request is still served.
-        scale = 2.0 ** (61 - destinations.bit_length())
-        steps = np.maximum(weights / (weights.max() or 1.0) * scale, 1).astype(np.int64)
         tiny = len(weights) <= _TINY and next(_tiny_searches) < 200
         budget = self.budget // _BACK_OFF if self._was_cut else self.budget
-        search = search_cliques if tiny else compiled(search_cliques)
-        members, exact = search(table.held(), request, steps, table.time_left, reach, airtime, budget)
+        search = search_requests if tiny else compiled(search_requests)
+        members, exact, greedy = search(
+            table.held(), table.packet, table.destination, weights, table.time_left, reach, airtime, budget
+        )
         self._was_cut = not exact
-        return Cliques([row[row >= 0] for row in members[members.max(axis=1) >= 0]], bool(exact))
+        cliques = [[member for member in row if member >= 0] for row in members.tolist() if max(row) >= 0]
+        return Cliques(cliques, bool(exact), bool(greedy))
+
+
+@dataclass(frozen=True)
+class Clique:
+    """Requests that one frame serves together: the XOR of ``packets`` at ``rate``. It is empty if there are none."""
+
+    requests: tuple[Request, ...]
+    packets: frozenset[str]
+    rate: float
+    weight: float
+    exact: bool
+    """False if the budget cut the search short."""
+
+
+def heaviest_clique(
+    view: View,
+    weight: Callable[[Request], float],
+    *,
+    rate: float | None = None,
+    requests: Iterable[Request] | None = None,
+    budget: int = DEFAULT_BUDGET,
+) -> Clique:
+    """The requests of the greatest total ``weight`` that one XOR serves in time, by the compiled search.
+
+    Without a ``rate`` it tries every link's, and answers with the fastest that reaches the whole clique. With one,
+    it takes the destinations that can hear that rate at all. ``requests`` replaces ``view.pending``.
+    """
+    rates = {
+        name: own if rate is None else rate * (view.success(name, rate) > 0) for name, own in view.max_rate.items()
+    }
+    airtime = {name: view.airtime(own) for name, own in rates.items() if own}
+    fitting = (
+        list(view.pending)
+        if requests is None and rate is None
+        else [
+            request
+            for request in (view.pending if requests is None else requests)
+            if request.destination in airtime and airtime[request.destination] <= view.time_left(request)
+        ]
+    )
+    if not fitting:
+        return Clique((), frozenset(), rate or 0.0, 0.0, True)
+    weights = [float(weight(request)) for request in fitting]
+    for request, value in zip(fitting, weights, strict=True):
+        if not 0 <= value < math.inf:
+            place = f"the request of {request.destination} for {request.packet}"
+            raise InputError(f"weight: must be finite and not negative, but is {quote(value)} for {place}")
+    table = RequestTable(view, fitting, rates)
+    found = CliqueSearch(budget).heaviest(table, np.array(weights), by_rate=rate is None)
+    members = found.by_rate[-1]
+    clique = tuple(fitting[member] for member in members)
+    slowest = min(rates[request.destination] for request in clique)
+    return Clique(clique, frozenset(r.packet for r in clique), slowest, sum(weights[m] for m in members), found.exact)

@@ -1,9 +1,11 @@
 """EDF: earliest deadline first."""
 
+from collections.abc import Sequence
 from operator import attrgetter
 
 from schedulers.baseline import Baseline
-from simcore import Transmission, View
+from simcore import Request, Transmission, View
+from simcore.view import shortlist
 
 _DEADLINE = attrgetter("deadline")
 
@@ -12,4 +14,10 @@ class EDF(Baseline):
     """Uncoded: the packet with the earliest deadline, for all who want it."""
 
     def choose(self, view: View) -> Transmission:
-        return self._send_uncoded(view, min(view.pending, key=_DEADLINE).packet)
+        pending = shortlist(view, _ranking)
+        return self._send_uncoded(view, min(pending, key=_DEADLINE).packet, pending)
+
+
+def _ranking(requests: Sequence[Request], holders: object) -> tuple[str, tuple[float, int]]:
+    urgent = min(requests, key=_DEADLINE)
+    return urgent.destination, (urgent.deadline, urgent.id)

@@ -1,21 +1,31 @@
 """SIN-1: slack time inverse number of pending requests."""
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 from schedulers.baseline import Baseline
-from simcore import Transmission, View
+from simcore import Request, Transmission, View
+from simcore.view import shortlist
 
 
 class SIN1(Baseline):
     """Uncoded: the packet with the least time left to its most urgent request, per request."""
 
     def choose(self, view: View) -> Transmission:
-        deadlines = defaultdict(list)
-        for request in view.pending:
+        pending, deadlines = shortlist(view, _ranking), defaultdict(list)
+        for request in pending:
             deadlines[request.packet].append(request.deadline)
 
         def urgency(packet: str) -> tuple[float, int]:
             requests = len(deadlines[packet])
             return (min(deadlines[packet]) - view.now) / requests, -requests
 
-        return self._send_uncoded(view, min(deadlines, key=urgency))
+        return self._send_uncoded(view, min(deadlines, key=urgency), pending)
+
+
+def _ranking(requests: Sequence[Request], holders: object) -> tuple[object, tuple[float, int]]:
+    deadline = min([request.deadline for request in requests])
+    # Deadlines a rounding step apart can tie in the division above, so each of them has to be on the list.
+    last_bits = deadline / math.ulp(deadline) % 4 if deadline < math.inf else 0
+    return (len(requests), requests[0].destination, last_bits), (deadline, requests[0].id)

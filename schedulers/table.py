@@ -1,6 +1,7 @@
 """The pending requests of a view as arrays, which is how the kernels read them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,19 +10,21 @@ from simcore import InputError, Request, View
 from simcore.deadlines import tightest_deadline
 
 MAX_CELLS = 50_000_000
+_BENEFIT, _DEADLINE = attrgetter("benefit"), attrgetter("deadline")
 
 
 class RequestTable:
     """Destinations are numbered fastest first, and packets in the order in which ``requests`` names them."""
 
-    def __init__(self, view: View, requests: Sequence[Request]) -> None:
+    def __init__(self, view: View, requests: Sequence[Request], max_rate: Mapping[str, float] | None = None) -> None:
+        max_rate = max_rate or view.max_rate
         self.view = view
         self.requests = requests
         names = [request.destination for request in requests]
         wanted = [request.packet for request in requests]
-        self.destinations = sorted(dict.fromkeys(names), key=view.max_rate.__getitem__, reverse=True)
-        self.rates = [view.max_rate[name] for name in self.destinations]
-        self.airtime = np.array([view.airtime(rate) for rate in self.rates])
+        self.destinations = sorted(dict.fromkeys(names), key=max_rate.__getitem__, reverse=True)
+        self.rates = list(map(max_rate.__getitem__, self.destinations))
+        self.airtime = np.array(list(map(view.airtime, self.rates)))
         """For each destination, the airtime at its own rate."""
         self._columns = {packet: column for column, packet in enumerate(dict.fromkeys(wanted))}
         self.packets = len(self._columns)
@@ -33,17 +36,17 @@ class RequestTable:
         rows = {name: row for row, name in enumerate(self.destinations)}
         self.destination = np.fromiter(map(rows.__getitem__, names), np.int64, len(names))
         self.packet = np.fromiter(map(self._columns.__getitem__, wanted), np.int64, len(wanted))
-        self.benefit = np.array([request.benefit for request in requests], np.float64)
-        origin = np.array([tightest_deadline(view.now + view.delay[name]) for name in self.destinations])
-        self.time_left = np.array([request.deadline for request in requests]) - origin[self.destination]
+        self.benefit = np.fromiter(map(_BENEFIT, requests), np.float64, len(names))
+        origins = np.array([tightest_deadline(view.now + view.delay[name]) for name in self.destinations])
         # A pending request fits its own link by definition, whatever the last digit of the subtraction says.
-        np.maximum(self.time_left, self.airtime[self.destination], out=self.time_left)
+        deadlines = np.fromiter(map(_DEADLINE, requests), np.float64, len(names))
+        self.time_left = np.maximum(deadlines - origins[self.destination], self.airtime[self.destination])
 
     def held(self) -> NDArray[np.bool_]:
         """Whether each packet (row) is held by each destination (column)."""
-        held = np.zeros((self.packets, len(self.destinations)), np.bool_)
-        wanted = set(self._columns)
-        shares = [self.view.has[name].intersection(wanted) for name in self.destinations]
-        packets = [self._columns[packet] for share in shares for packet in share]
-        held[packets, np.arange(len(shares)).repeat([len(share) for share in shares])] = True
-        return held
+        columns, width, has = self._columns, len(self.destinations), self.view.has
+        cells, wanted = bytearray(self.packets * width), set(columns)
+        for position, name in enumerate(self.destinations):
+            for packet in has[name].intersection(wanted):
+                cells[columns[packet] * width + position] = 1
+        return np.ndarray((self.packets, width), np.bool_, cells)

@@ -12,4 +12,4 @@ def tightest_deadline(arrival: float) -> float:
 
 def on_time(arrival: float, deadline: float) -> bool:
     """Whether ``arrival`` meets ``deadline``. Rounding error is forgiven; a microsecond is not."""
-    return deadline >= tightest_deadline(arrival)
+    return deadline >= arrival or deadline >= tightest_deadline(arrival)

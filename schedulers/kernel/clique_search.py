@@ -22,10 +22,36 @@ _NODE_WORK = 200
 _RATES_WHEN_CUT = 64
 
 
+def search_requests(
+    held: Flags,
+    packet: Ints,
+    destination: Ints,
+    weights: Floats,
+    time_left: Floats,
+    reach: Ints,
+    airtime: Floats,
+    budget: int,
+) -> tuple[Ints, bool, bool]:
+    """``search_cliques`` for a list of requests. A weight of zero becomes the smallest step, so it is still served."""
+    request = np.full(held.shape, -1, np.int64)
+    steps = np.empty(len(weights), np.int64)
+    heaviest, scale, destinations = 0.0, 2.0**61, held.shape[1]
+    for v in range(len(weights)):
+        heaviest = max(heaviest, weights[v])
+    while destinations:
+        scale, destinations = scale / 2, destinations // 2
+    for v in range(len(weights)):
+        request[packet[v], destination[v]] = v
+        held[packet[v], destination[v]] = False
+        steps[v] = max(int(weights[v] / (heaviest if heaviest else 1.0) * scale), 1)
+    return search_cliques(held, request, steps, time_left, reach, airtime, budget)
+
+
 def search_cliques(
     held: Flags, request: Ints, weight: Ints, time_left: Floats, reach: Ints, airtime: Floats, budget: int
-) -> tuple[Ints, bool]:
-    """For each rate, fastest first, the request served at each destination (or -1), and whether all is exact.
+) -> tuple[Ints, bool, bool]:
+    """For each rate, fastest first, the request served at each destination (or -1); whether all is exact; and whether
+    the greedy start was never beaten.
 
     ``request[p, d]`` indexes ``weight`` and ``time_left``, or is -1. Rate ``k`` reaches the first ``reach[k]``
     destinations. A rate at which nothing beats the faster ones has an empty row.
@@ -48,7 +74,7 @@ def search_cliques(
     free = np.empty((depth, destinations), np.int64)
     members = np.full((len(reach), destinations), -1, np.int64)
     chosen = np.zeros(packets + 1, np.int64)  # The best set so far: its size, then its packets.
-    best = 0
+    best, greedy = 0, True
     for level in range(len(reach)):
         if budget < 0 and 0 < level < len(reach) - 1 and level % (len(reach) // _RATES_WHEN_CUT + 1):
             continue
@@ -64,16 +90,18 @@ def search_cliques(
         if budget >= 0:
             # A better clique must serve a destination that the faster rates missed.
             newcomer = count - 1 if level > 0 and count - reach[level - 1] == 1 else -1
+            start = best
             best, budget = _branch(
                 holds, wants, packet_bits, heaviest, clash, count, newcomer, best, chosen, served, free, budget
             )
+            greedy = greedy and best == start
         if best > before:
             _evaluate(holds, wants, count, chosen, served, free)
             for d in range(count):
                 for i in range(1, chosen[0] + 1):
                     if served[chosen[0], d] > 0 and wants[chosen[i], d] > 0:
                         members[level, d] = request[chosen[i], d]
-    return members, budget >= 0
+    return members, budget >= 0, greedy
 
 
 def _clashes(held: Flags, request: Ints) -> Flags:
