@@ -1,6 +1,7 @@
 """``demo``, ``run`` and ``compare``."""
 
 import json
+import math
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -114,9 +115,14 @@ def _load(
     return scenario
 
 
+def _is_certain(result: Result) -> bool:
+    return math.isclose(result.planned_benefit or 0.0, result.benefit)
+
+
 def _shares(results: Sequence[Result]) -> list[float | None]:
     """Each benefit as a share of the optimum, if ``optimal`` is among the schedulers and has proven one."""
     for optimum in results:
-        if optimum.proven and optimum.scheduler.partition(",")[0].strip() == "optimal":
+        # Under loss the proof is of an expectation, which one run may well exceed.
+        if optimum.proven and _is_certain(optimum) and optimum.scheduler.partition(",")[0].strip() == "optimal":
             return [result.benefit / optimum.benefit if optimum.benefit else 1.0 for result in results]
     return [None] * len(results)

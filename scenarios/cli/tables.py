@@ -1,7 +1,8 @@
 """Results as tables in the terminal. Every cell is plain text, so a name is never read as markup."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from simcore import Result
 from simcore.analysis.stories import describe_frame
@@ -84,17 +85,27 @@ def print_result(result: Result) -> None:
     )
     details = [f"airtime {_time(result.airtime)}"]
     details += [f"reports {_time(result.report_airtime)}"] * bool(result.report_airtime)
-    if result.coding_gain is not None:
-        delays = " / ".join(_time(result.delay_percentile(percent)) for percent in (50, 95, 99))
-        details += [f"coding gain {result.coding_gain:.3g}", f"delay p50 / p95 / p99 {delays}"]
+    if result.deliveries_per_frame is not None:
+        details += [f"{result.deliveries_per_frame:.3g} deliveries a frame"]
+    details += [f"complete at {_time(result.completion_time)}"] * (result.completion_time is not None)
+    details += [f"fairness {result.fairness:.3f}"] if result.fairness is not None else []
     print(", ".join(details))
+    if result.delay_mean is not None:
+        delays = " / ".join(_time(result.delay_percentile(percent)) for percent in (50, 95, 99))
+        print(
+            f"delay: mean {_time(result.delay_mean)}, in order {_time(result.in_order_delay)}, p50 / p95 / p99 {delays}"
+        )
+    if result.hit_ratio is not None:
+        print(
+            f"caches answered {result.hit_ratio:.1%}; of the rest, {result.broadcast_miss_ratio or 0:.1%} were missed"
+        )
     if remark := _remark(result):
         print(remark)
 
 
 def _remark(result: Result) -> str:
     """What a reader must know about the standing of the figures."""
-    parts = []
+    parts = [] if result.complete else ["unfinished"]
     if result.planned_benefit is not None and abs(result.planned_benefit - result.benefit) > 1e-9 * result.benefit:
         parts.append(f"planned {result.planned_benefit:.6g}")
     if result.proven is not None:
@@ -106,18 +117,44 @@ def _remark(result: Result) -> str:
     return ", ".join(parts)
 
 
+def _percent(share: float) -> str:
+    return f"{share:.1%}"
+
+
+def _short_time(seconds: float) -> str:
+    return format_time(float(f"{seconds:.3g}"))
+
+
+_OUTCOME: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "benefit": ("benefit", "{:.3f}".format),
+    "of optimum": ("share", _percent),
+    "miss ratio": ("miss_ratio", _percent),
+    "cache hits": ("hit_ratio", _percent),
+    "misses of the rest": ("broadcast_miss_ratio", _percent),
+    "decodable": ("decodable_ratio", _percent),
+    "frames": ("frame_count", "{:,}".format),
+    "airtime": ("airtime", _time),
+    "deliveries per frame": ("deliveries_per_frame", "{:.2f}".format),
+    "remark": ("remark", str),
+}
+_PACE: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "completion time": ("completion_time", _time),
+    "mean delay": ("delay_mean", _short_time),
+    "in-order delay": ("in_order_delay", _short_time),
+    "wasted receptions": ("wasted_receptions", "{:,.2f}".format),
+    "fairness": ("fairness", "{:.3f}".format),
+}
+
+
 def print_comparison(results: Sequence[Result], shares: Sequence[float | None]) -> None:
-    columns = {
-        "scheduler": [result.scheduler for result in results],
-        "benefit": [f"{result.benefit:.3f}" for result in results],
-        "of optimum": ["" if share is None else f"{share:.1%}" for share in shares],
-        "miss ratio": [f"{result.miss_ratio:.1%}" for result in results],
-        "decodable": ["" if (ratio := r.summary()["decodable_ratio"]) is None else f"{ratio:.1%}" for r in results],
-        "frames": [f"{len(result.transmissions):,}" for result in results],
-        "airtime": [_time(result.airtime) for result in results],
-        "coding gain": ["" if result.coding_gain is None else f"{result.coding_gain:.2f}" for result in results],
-        "remark": [_remark(result) for result in results],
-    }
-    filled = {name: cells for name, cells in columns.items() if any(cells)}
-    text_columns = [position for position, name in enumerate(filled) if name in ("scheduler", "remark")]
-    print_table(list(filled), zip(*filled.values(), strict=True), text_columns)
+    """Two tables, so that each fits a terminal. A column without any value is left out."""
+    rows = [r.summary() | {"share": share, "remark": _remark(r)} for r, share in zip(results, shares, strict=True)]
+    for table in (_OUTCOME, _PACE):
+        columns = {"scheduler": [result.scheduler for result in results]}
+        for heading, (figure, form) in table.items():
+            if any(cells := ["" if row[figure] is None else form(row[figure]) for row in rows]):
+                columns[heading] = cells
+        text_columns = [position for position, name in enumerate(columns) if name in ("scheduler", "remark")]
+        print_table(list(columns), zip(*columns.values(), strict=True), text_columns)
+    if any(share is not None for share in shares):
+        print("The optimum is over XOR schedules; a linear code such as rlnc can earn more.\n")

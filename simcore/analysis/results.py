@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from simcore.analysis import tables
 from simcore.analysis.replay import view_at
 from simcore.analysis.stories import explain
+from simcore.analysis.tally import DestinationFigures, Tally, mean, stream_finder
 from simcore.analysis.timeline import save_timeline
 from simcore.analysis.timeline.chart import Chart
 from simcore.analysis.video import decodable_pictures
@@ -31,10 +32,14 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+TableName = Literal["requests", "transmissions", "destinations"]
+
 FIGURES = (
     *("benefit", "miss_ratio", "offered_benefit", "request_count", "frame_count", "airtime", "report_airtime"),
     *("coding_gain", "delay_p50", "delay_p95", "delay_p99", "decodable_ratio"),
     *("exact", "cut_searches", "planned_benefit", "proven", "upper_bound"),
+    *("completion_time", "delay_mean", "in_order_delay", "wasted_receptions", "deliveries_per_frame", "fairness"),
+    *("hit_ratio", "broadcast_miss_ratio"),
 )
 
 
@@ -76,23 +81,31 @@ class Result:
         return tuple(sorted(self.trace.of(Outcome), key=attrgetter("request")))
 
     @cached_property
-    def _on_time(self) -> list[Outcome]:
-        return [request for request in self.requests if request.outcome == "on_time"]
+    def _tally(self) -> Tally:
+        return Tally(self.requests, stream_finder(self.trace.header))
+
+    @cached_property
+    def _tallies(self) -> dict[str, Tally]:
+        own: dict[str, list[Outcome]] = {name: [] for name in self.trace.header.has}
+        for request in self.requests:
+            own[request.destination].append(request)
+        stream_of = stream_finder(self.trace.header)
+        return {name: Tally(requests, stream_of) for name, requests in own.items()}
 
     @property
     def benefit(self) -> float:
         """The total benefit of the requests that were served on time."""
-        return math.fsum(request.benefit for request in self._on_time)
+        return self._tally.benefit
 
     @property
     def offered_benefit(self) -> float:
         """The total benefit of all requests."""
-        return math.fsum(request.benefit for request in self.requests)
+        return self._tally.offered_benefit
 
     @property
     def miss_ratio(self) -> float:
         """The share of requests that were late or missed; zero if there were none."""
-        return (len(self.requests) - len(self._on_time)) / (len(self.requests) or 1)
+        return self._tally.miss_ratio
 
     @property
     def airtime(self) -> float:
@@ -110,26 +123,78 @@ class Result:
 
         Linear combinations all count as frames, since they deliver together.
         """
-        deliveries = {(request.frame, request.packet) for request in self._on_time if request.frame is not None}
+        deliveries = {(request.frame, request.packet) for request in self._tally.on_time if request.frame is not None}
         frames = {frame for frame, _ in deliveries}
         frames.update(frame.index for frame in self.transmissions if frame.coefficients)
         return len(deliveries) / len(frames) if deliveries else None
 
+    @property
+    def deliveries_per_frame(self) -> float | None:
+        """The requests served on time, but not by a cache, over all data frames."""
+        served = sum(request.cache != "hit" for request in self._tally.on_time)
+        return served / len(self.transmissions) if self.transmissions else None
+
+    @property
+    def completion_time(self) -> float | None:
+        """The last arrival, if every request was served on time."""
+        return self._tally.completion_time if self.complete else None
+
+    @property
+    def delay_mean(self) -> float | None:
+        """The mean time from release to arrival, late arrivals included."""
+        return self._tally.delay_mean
+
+    @property
+    def in_order_delay(self) -> float | None:
+        """The mean delay if a destination must wait for the earlier packets of a stream that arrive at all."""
+        return self._tally.in_order_delay
+
+    @property
+    def wasted_receptions(self) -> float | None:
+        """For the mean destination: the frames that it heard while it wanted something, and that gave it none of it."""
+        return mean(list((self._end.wasted or {}).values()))
+
+    @property
+    def fairness(self) -> float | None:
+        """Jain's index of the destinations' shares of requests on time; None if nobody got anything."""
+        shares = [1 - tally.miss_ratio for tally in self._tallies.values() if tally.requests]
+        return math.fsum(shares) ** 2 / (len(shares) * math.fsum(s * s for s in shares)) if any(shares) else None
+
+    @property
+    def hit_ratio(self) -> float | None:
+        """The share of on-demand requests that a cache answered."""
+        return self._tally.hit_ratio
+
+    @property
+    def broadcast_miss_ratio(self) -> float | None:
+        """The miss ratio of the on-demand requests that no cache answered."""
+        return self._tally.broadcast_miss_ratio
+
     @cached_property
-    def _delays(self) -> list[float]:
-        return sorted(request.arrival - request.release for request in self.requests if request.arrival is not None)
+    def destinations(self) -> tuple[DestinationFigures, ...]:
+        """Each destination's own figures."""
+        wasted, videos, shown = self._end.wasted or {}, self.video_frames, self.decodable_frames
+        return tuple(
+            DestinationFigures(
+                destination=name,
+                wasted_receptions=wasted.get(name),
+                decodable_ratio=shown[name] / videos[name] if videos.get(name) else None,
+                **{key: getattr(tally, key) for key in DestinationFigures._fields if hasattr(Tally, key)},
+            )
+            for name, tally in self._tallies.items()
+        )
 
     def delay_percentile(self, percent: float) -> float | None:
         """A percentile of the time from release to arrival, late arrivals included; None if nothing arrived."""
         if not 0 <= percent <= 100:
             raise InputError(f"percent: must be from 0 to 100, not {percent}")
-        nearest_rank = max(1, math.ceil(len(self._delays) * percent / 100))
-        return self._delays[nearest_rank - 1] if self._delays else None
+        nearest_rank = max(1, math.ceil(len(self._tally.delays) * percent / 100))
+        return self._tally.delays[nearest_rank - 1] if self._tally.delays else None
 
     @cached_property
     def decodable_frames(self) -> dict[str, int]:
         """For each viewer, the video frames that came on time along with all that they refer to."""
-        return decodable_pictures(self.trace.of(Picture), self._on_time)
+        return decodable_pictures(self.trace.of(Picture), self._tally.on_time)
 
     @property
     def video_frames(self) -> dict[str, int]:
@@ -151,24 +216,24 @@ class Result:
         return not self.cut_searches
 
     @property
-    def _claim(self) -> Claim:
+    def _end(self) -> End:
         last = self.trace.events[-1] if self.trace.events else None
-        return last.claim if isinstance(last, End) else Claim()
+        return last if isinstance(last, End) else End(0.0, Claim())
 
     @property
     def planned_benefit(self) -> float | None:
         """The benefit of the requests that a planning scheduler counted on."""
-        return self._claim.planned_benefit
+        return self._end.claim.planned_benefit
 
     @property
     def proven(self) -> bool | None:
         """Whether the plan is proven to be the best of its kind; None for a scheduler that never claims so."""
-        return self._claim.proven
+        return self._end.claim.proven
 
     @property
     def upper_bound(self) -> float | None:
         """What no plan of that kind can exceed."""
-        return self._claim.upper_bound
+        return self._end.claim.upper_bound
 
     def summary(self) -> dict[str, float | int | bool | None]:
         """The run's single figures by name."""
@@ -190,14 +255,15 @@ class Result:
             **self.summary(),
             "video_frames": self.video_frames,
             "decodable_frames": self.decodable_frames,
+            "destinations": tables.records("destinations", self.destinations),
             "transmissions": tables.records("transmissions", self.transmissions),
             "requests": tables.records("requests", self.requests),
         }
 
-    def to_csv(self, path: PathLike, table: Literal["requests", "transmissions"] = "requests") -> None:
+    def to_csv(self, path: PathLike, table: TableName = "requests") -> None:
         tables.to_csv(table, self._rows(table), path)
 
-    def to_pandas(self, table: Literal["requests", "transmissions"] = "requests") -> pd.DataFrame:
+    def to_pandas(self, table: TableName = "requests") -> pd.DataFrame:
         return tables.to_pandas(table, self._rows(table))
 
     def _rows(self, table: str) -> Sequence[object]:
@@ -236,7 +302,7 @@ class Result:
         return (
             f"<Result of {self.scheduler}{'' if self.complete else ', unfinished'}: "
             f"benefit {self.benefit:g} of {self.offered_benefit:g}, "
-            f"{len(self._on_time)} of {len(self.requests)} requests on time, {len(self.transmissions)} frames>"
+            f"{len(self._tally.on_time)} of {len(self.requests)} requests on time, {len(self.transmissions)} frames>"
         )
 
     def _repr_html_(self) -> str:

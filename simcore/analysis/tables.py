@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from simcore.analysis.tally import DestinationFigures
 from simcore.errors import InputError
 from simcore.files.output import PathLike, write_csv
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 COLUMNS = {
     "requests": ("destination", "packet", "release", "deadline", "benefit", "outcome", "arrival", "frame", "reason"),
     "transmissions": ("index", "start", "end", "rate", "packets", "coefficients", "exact"),
+    "destinations": DestinationFigures._fields,
 }
 _NOTEBOOK_ROWS = 12
 
