@@ -1,6 +1,6 @@
 """The vocabulary of xorcast, its clock, its trace, and all that is derived from a trace."""
 
-from simcore import news
+from simcore import news, options
 from simcore.analysis.results import Result
 from simcore.deadlines import on_time
 from simcore.errors import InputError, InputWarning, OutputError, PluginError, XorcastError
@@ -29,4 +29,5 @@ __all__ = [
     "events",
     "news",
     "on_time",
+    "options",
 ]

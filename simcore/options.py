@@ -4,7 +4,9 @@ import numbers
 from typing import Any
 
 from simcore.errors import InputError, quote, suggest
-from simcore.units import Dimension
+from simcore.units import NUMBER, PROBABILITY, RATE, TIME, Dimension
+
+__all__ = ["NUMBER", "PROBABILITY", "RATE", "TIME", "choice", "flag", "quantity", "whole_number"]
 
 _PLAIN = frozenset((str, float, int))
 
@@ -17,6 +19,7 @@ def plain(value: Any) -> Any:
 
 
 def quantity(name: str, value: object, dimension: Dimension) -> float:
+    """A finite number that is not negative, from a number or from text such as ``"6 Mb/s"``."""
     try:
         return dimension.parse(plain(value))
     except InputError as error:
@@ -35,6 +38,14 @@ def whole_number(name: str, value: object, least: int = 1, most: int = 10**18) -
 
 
 def choice(name: str, value: object, known: tuple[str, ...]) -> str:
+    """One of the ``known`` words."""
     if not isinstance(value, str) or value not in known:
         raise InputError(f"{name}: cannot be {quote(value)}; {suggest(value, known)}")
+    return value
+
+
+def flag(name: str, value: object) -> bool:
+    """True or False."""
+    if not isinstance(value := plain(value), bool):
+        raise InputError(f"{name}: must be true or false, not {quote(value)}")
     return value
