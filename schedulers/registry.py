@@ -22,6 +22,13 @@ SCHEDULERS: Registry[Scheduler] = Registry(
         "ilp": "schedulers.ilp:ILP",
         "optimal": "schedulers.optimal:Optimal",
         "lookahead": "schedulers.lookahead:Lookahead",
+        "idnc": "schedulers.idnc:IDNC",
+        "fresh-first": "schedulers.fresh_first:FreshFirst",
+        "systematic": "schedulers.systematic:Systematic",
+        "repeat": "schedulers.repeat:Repeat",
+        "debt": "schedulers.debt:Debt",
+        "mrf": "schedulers.mrf:MRF",
+        "rxw": "schedulers.rxw:RxW",
     },
 )
 
