@@ -4,19 +4,28 @@ import hashlib
 import multiprocessing
 import pickle
 from concurrent.futures import BrokenExecutor
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from scenarios.scenario import Scenario
 from scenarios.simulation import Simulation
 from schedulers.registry import SchedulerLike, create, label
-from simcore import InputError, PluginError, units
+from simcore import InputError, PluginError, Result, events, units
 from simcore.options import quantity
 from simcore.plugins import plugin_traceback
 from simcore.trace.trace import encode
 
 _SEEDS = 4
+_MAX_DECISIONS = 10_000
 _FAMILY = {"destinations": 4, "packets": 5, "deadlines": [4, 22]}
 _STREAM = {"period": "1 ms", "count": 12, "playout_delay": "5 ms"}
+_CLIP = Path(__file__).parent / "suite" / "cases" / "video.csv"
+_CELL = {
+    "packet_size": "1000 B",
+    "channel": {"phy": "802.11a"},
+    "destinations": [{"name": f"d{snr}", "snr_db": snr} for snr in (7, 14, 25)],
+    "streams": [_STREAM],
+}
 _CASES: dict[str, dict[str, Any]] = {
     "the paper's model": {"random": _FAMILY},
     "equal rates, deadlines and benefits": {"random": _FAMILY | {"rates": 20e3, "deadlines": 20, "benefits": 1}},
@@ -35,12 +44,20 @@ _CASES: dict[str, dict[str, Any]] = {
         "channel": {"loss": 0.3},
         "reports": {"mode": "ack", "delay": 3, "loss": 0.3},
     },
-    "a stream over 802.11a": {
-        "packet_size": "1000 B",
-        "channel": {"phy": "802.11a"},
-        "destinations": [{"name": f"d{snr}", "snr_db": snr} for snr in (7, 14, 25)],
-        "streams": [_STREAM],
+    "a stream over 802.11a": _CELL,
+    "no reports, bursts, no deadlines": {
+        "packets": 4,
+        "destinations": [{"name": f"d{n}", "max_rate": n * 10e3, "wants": "rest"} for n in (1, 2, 3)],
+        "channel": {"loss": {"model": "gilbert-elliott", "to_bad": 0.2, "to_good": 0.4}},
+        "reports": "none",
     },
+    "fading, with chances estimated from periodic reports": _CELL
+    | {
+        "channel": {"phy": "802.11a", "propagation": {"fading": "rayleigh", "coherence_time": "3 ms"}},
+        "reports": {"mode": "periodic", "period": "2 ms", "size": "32 B"},
+        "link_knowledge": "reports",
+    },
+    "a video": _CELL | {"packet_size": "4000 B", "streams": [{"video": _CLIP, "count": 3, "playout_delay": "80 ms"}]},
 }
 
 
@@ -94,7 +111,7 @@ def _run_case(case: str, name: str, pickled: bytes) -> tuple[Check, str]:
     digest, served, requests = hashlib.sha256(), 0, 0
     for seed in range(_SEEDS):
         try:
-            first, second = (Simulation(scenario, scheduler, seed=seed, name=name).run() for _ in range(2))
+            first, second = (_run(Simulation(scenario, scheduler, seed=seed, name=name)) for _ in range(2))
         except InputError as error:
             return Check(case, "refused", str(error)), ""
         except PluginError as error:
@@ -106,3 +123,16 @@ def _run_case(case: str, name: str, pickled: bytes) -> tuple[Check, str]:
         served += sum(request.outcome == "on_time" for request in first.requests)
         requests += len(first.requests)
     return Check(case, "passed", f"{served} of {requests} requests on time"), digest.hexdigest()
+
+
+def _run(simulation: Simulation) -> Result:
+    """These scenarios are small, so a run that has no end shows long before the engine would stop it."""
+    for _ in range(_MAX_DECISIONS):
+        if not simulation.step():
+            return simulation.run()
+    sends = 2 * len(simulation.trace.of(events.Frame)) > _MAX_DECISIONS
+    hint = "send for ever? Return None when no frame can help" if sends else "Wait for ever, or in tiny steps?"
+    raise PluginError(
+        f"termination: no progress to an end in {_MAX_DECISIONS:,} decisions, up to t = {simulation.now:g} s; "
+        f"does it {hint}"
+    )

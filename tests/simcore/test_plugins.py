@@ -10,7 +10,7 @@ import pytest
 from channel import Link, LossModel
 from nodes import ReportPolicy
 from scenarios import check_scheduler, load
-from simcore import InputError, PluginError, Scheduler, Transmission, events
+from simcore import InputError, PluginError, Scheduler, Transmission, Wait, events
 from tests.support import MOTIVATING, cell, frames, write, xorcast
 
 URGENT = """
@@ -225,6 +225,7 @@ def hang(view):
         (in_set_order, 60, "another process"),
         (lambda view: Transmission({"nothing"}, 1), 60, "unknown packet"),
         (lambda view: Transmission({view.pending[0].packet}, 54e6 if view.rates else 60e3), 60, "no progress"),
+        (lambda view: Wait(view.now + 1e-4), 60, "does it Wait for ever"),
         (hang, 2, "no end within 2 s"),
     ],
 )
@@ -233,6 +234,18 @@ def test_the_checker_finds_each_breach(function, timeout, finding):
     assert any(check.verdict == "failed" and finding in check.message for check in checks), checks
 
 
-@pytest.mark.parametrize("name", ["rsnc", "rlnc", "pairwise"])
+def test_the_checker_stops_repair_that_never_ends():
+    class Anxious(Scheduler):
+        proactive = True
+
+        def choose(self, view):
+            request = (view.pending or view.unconfirmed)[0]
+            return Transmission([request.packet], view.max_rate[request.destination] or 6e6)
+
+    [failure] = [check for check in check_scheduler(Anxious) if check.verdict == "failed"]
+    assert failure.case.startswith("no reports") and "does it send for ever" in failure.message
+
+
+@pytest.mark.parametrize("name", ["rsnc", "systematic", "pairwise"])
 def test_the_checker_passes_built_in_schedulers(name):
     assert "keeps the contract" in xorcast("check", name, "--timeout", 120).stdout
