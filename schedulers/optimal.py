@@ -47,7 +47,7 @@ class Optimal(Planner):
         if self._expected_benefit is None:
             return super().claim()
         proven = self._policy is not None
-        return Claim(self._expected_benefit, proven, self._expected_benefit if proven else None)
+        return Claim(self._expected_benefit, proven, self._expected_benefit if proven else None, expected=True)
 
     def plan(self, view: View) -> Plan:
         requests, replanning = len(view.pending), self._is_replanning(view)

@@ -73,3 +73,5 @@ class Claim(Struct, frozen=True, omit_defaults=True):
     planned_benefit: float | None = None
     proven: bool | None = None
     upper_bound: float | None = None
+    expected: bool = False
+    """Whether these are expectations over independent losses, which a single run may pass."""

@@ -1,7 +1,6 @@
 """``demo``, ``run`` and ``compare``."""
 
 import json
-import math
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -14,7 +13,7 @@ from scenarios import Scenario, load, settings
 from scenarios.cli.options import SPEC_HELP, Json, SaveTrace, ScenarioFile, Seed, Settings, Timeline, check_outputs
 from scenarios.cli.tables import note, print_comparison, print_result
 from schedulers.registry import create
-from simcore import InputError, Result
+from simcore import InputError, Result, events
 from simcore.analysis.timeline import check_format
 from simcore.files.text import noting_reads
 from simcore.names import count
@@ -115,14 +114,10 @@ def _load(
     return scenario
 
 
-def _is_certain(result: Result) -> bool:
-    return math.isclose(result.planned_benefit or 0.0, result.benefit)
-
-
 def _shares(results: Sequence[Result]) -> list[float | None]:
     """Each benefit as a share of the optimum, if ``optimal`` is among the schedulers and has proven one."""
     for optimum in results:
-        # Under loss the proof is of an expectation, which one run may well exceed.
-        if optimum.proven and _is_certain(optimum) and optimum.scheduler.partition(",")[0].strip() == "optimal":
+        certain = not optimum.trace.of(events.End)[0].claim.expected  # One run may well pass an expectation.
+        if optimum.proven and certain and optimum.scheduler.partition(",")[0].strip() == "optimal":
             return [result.benefit / optimum.benefit if optimum.benefit else 1.0 for result in results]
     return [None] * len(results)

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from simcore import Result
+from simcore import Result, events
 from simcore.analysis.stories import describe_frame
 from simcore.names import count
 from simcore.units import format_rate, format_time
@@ -107,7 +107,8 @@ def _remark(result: Result) -> str:
     """What a reader must know about the standing of the figures."""
     parts = [] if result.complete else ["unfinished"]
     if result.planned_benefit is not None and abs(result.planned_benefit - result.benefit) > 1e-9 * result.benefit:
-        parts.append(f"planned {result.planned_benefit:.6g}")
+        expected = any(end.claim.expected for end in result.trace.of(events.End))
+        parts.append(f"{'expected' if expected else 'planned'} {result.planned_benefit:.6g}")
     if result.proven is not None:
         parts.append("proven" if result.proven else "not proven")
     if result.upper_bound is not None and not result.proven:
