@@ -10,6 +10,13 @@ from tests.releases import survey
 from tests.support import ROOT, run_snippets
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+# What was wrong, and is listed in docs/upgrading.md.
+CORRECTED = {
+    # At 13.3 s it sent p1 + p4 for d2, although it knew that d2 had lost p4.
+    ("lossy: lookahead", 0): [10.68665, 9, "202b85911f15", "cb1940bd301c"],
+}
+# The table of `compare` shows deliveries per frame where it had the coding gain.
+RETITLED = ("airtime  coding gain", "airtime  deliveries per frame")
 
 
 def recorded(table):
@@ -60,6 +67,7 @@ def test_each_kind_of_break_is_noticed(new, why):
 def test_a_scenario_and_a_seed_keep_their_result(name, expected, tmp_path):
     scenario, scheduler = name.split(": ")
     keys, _ = survey.scenarios(tmp_path)[scenario]
+    expected = [CORRECTED.get((name, seed), row) for seed, row in zip(survey.SEEDS, expected, strict=True)]
     assert [survey.outcome(keys, scheduler, seed) for seed in survey.SEEDS] == expected
 
 
@@ -67,4 +75,4 @@ def test_a_scenario_and_a_seed_keep_their_result(name, expected, tmp_path):
 def test_the_snippets_of_the_manual(page, blocks, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    run_snippets(page, blocks, capsys)
+    run_snippets(page, [(language, title, body.replace(*RETITLED)) for language, title, body in blocks], capsys)
