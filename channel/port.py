@@ -17,6 +17,11 @@ from simcore.trace.events import Passage
 ALWAYS = (0.0, math.inf)
 
 
+def is_present(span: tuple[float, float], time: float) -> bool:
+    """From the start of ``span`` until just before its end, give or take rounding."""
+    return on_time(span[0], time) and not (span[1] < math.inf and on_time(span[1], time))
+
+
 class Port:
     """A link and its loss model, the link's state as last seen, and the inbox at which frames arrive.
 
@@ -79,7 +84,7 @@ class Port:
         """Bring the state up to ``time``, and tell whether the maximum rate, or the presence, has changed."""
         self.seen_at = time
         self.delay = self._fixed_delay + self.link.delay(time)
-        absent = self.present != ALWAYS and (not on_time(self.present[0], time) or on_time(self.present[1], time))
+        absent = self.present != ALWAYS and not is_present(self.present, time)
         rate = 0.0 if absent else self._phy.usable_rate(self.link.max_rate(time))
         if rate == self.max_rate and absent == self.absent:
             return False

@@ -50,6 +50,8 @@ class Desk:
         self.count = 0
         self.due: dict[object, float] = {}
         """For each process that is going to release requests, when it next will."""
+        self.last_busy = 0.0
+        """When an on-demand request last ended."""
         self.on_release: Callable[[], None] = lambda: None
         self._clock = clock
         self._recorder = recorder
@@ -105,6 +107,8 @@ class Desk:
             self._record(request, "hit" if hit else "miss", lacks=not hit)
         if hit:
             receiver.wants.answer(request, "hit")
+            if receiver.cache is not None:
+                receiver.cache.use(packet)
             return None
         receiver.wants.add(request)
         receiver.wants.on_demand = (request, on_end)

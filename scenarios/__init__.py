@@ -6,6 +6,7 @@ from simcore.lazy import on_demand
 
 __all__ = [
     "Channel",
+    "Demand",
     "Destination",
     "Propagation",
     "RandomFamily",
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from scenarios.scenario import Scenario, load
     from scenarios.simulation import Simulation
     from scenarios.spec.channel import Channel, Propagation
+    from scenarios.spec.demand import Demand
     from scenarios.spec.destination import Destination, Want
     from scenarios.spec.random_family import RandomFamily
     from scenarios.spec.stream import Stream
@@ -40,6 +42,7 @@ else:
             "Simulation": "simulation",
             "Channel": "spec.channel",
             "Propagation": "spec.channel",
+            "Demand": "spec.demand",
             "Destination": "spec.destination",
             "Want": "spec.destination",
             "RandomFamily": "spec.random_family",

@@ -10,7 +10,9 @@ from channel.lookout import Lookout
 from channel.medium import Medium
 from channel.port import Port
 from nodes.backlog import Backlog
+from nodes.cache import Cache
 from nodes.causes import Witness
+from nodes.clients import client
 from nodes.decider import Decider
 from nodes.decisions import final_claim
 from nodes.desk import Desk
@@ -51,12 +53,12 @@ class Engine:
         self.guesses = guesses = Guesses(clock, recorder, medium, backlog, policy)
         self.reports = reports = Reports(clock, recorder, medium, lookout, backlog, policy)
         packets = _cut_payload(setup)
-        receivers = {
-            m.name: Receiver(
-                clock, recorder, port, {p: packets[p] for p in m.has}, Wants(recorder, backlog.out_of_reach), None
-            )
-            for m, port in zip(setup.members, ports, strict=True)
-        }
+        items = frozenset(setup.demand.items if setup.demand else ())
+        receivers = {}
+        for member, port in zip(setup.members, ports, strict=True):
+            cache = Cache(setup.demand.cache, items, member.has) if setup.demand else None
+            held, wants = {packet: packets[packet] for packet in member.has}, Wants(recorder, backlog.out_of_reach)
+            receivers[member.name] = Receiver(clock, recorder, port, held, wants, cache)
         self.desk = desk = Desk(clock, recorder, lookout, backlog, receivers, packets)
         watchdog = Watchdog(name, desk, backlog, guesses, reports)
         self.decider = Decider(clock, recorder, backlog, self.views, watchdog, scheduler, packets)
@@ -76,6 +78,9 @@ class Engine:
         for receiver in receivers.values():
             clock.process(receiver.listen(reports.after_frame))
         clock.process(desk.traffic(batches(setup)))
+        for receiver in receivers.values():
+            if setup.demand:
+                clock.process(client(clock, desk, receiver, setup.demand, setup.seed))
         clock.process(source.run())
 
     def has_work_ahead(self) -> bool:
@@ -86,7 +91,7 @@ class Engine:
     def finish(self) -> Result:
         recorder, receivers, setup = self.recorder, self.desk.receivers, self.setup
         recorder.expire_all()
-        end = max(self.source.last_awake, self.reports.last_sent, self._last_due())
+        end = max(self.source.last_awake, self.reports.last_sent, self.desk.last_busy, self._last_due())
         for receiver in receivers.values():
             for request in list(receiver.wants.unserved()):
                 receiver.wants.give_up(request, end)
@@ -97,7 +102,7 @@ class Engine:
                 for cause in witness.causes(failure):
                     recorder.record(cause)
         claim = final_claim(self._scheduler, recorder.trace.header.scheduler, self.clock.now)
-        if self.views.model == "other":
+        if self.views.model != "ideal" and not (claim.expected and self.views.model == "memoryless"):
             claim = msgspec.structs.replace(claim, proven=claim.proven and False, upper_bound=None)
         recorder.record(End(end, claim, {name: receiver.wasted for name, receiver in receivers.items()}))
         recorder.close()
@@ -138,7 +143,7 @@ def _model(setup: Setup, ports: list[Port]) -> Model:
     used = [port for port, member in zip(ports, setup.members, strict=True) if member.wishes]
     if (
         not isinstance(setup.reports, InstantReports)
-        or any((setup.overhear, setup.buffer, setup.flows, setup.contention))
+        or any((setup.overhear, setup.buffer, setup.flows, setup.contention, setup.demand))
         or any(wish.release for member in setup.members for wish in member.wishes)
         or not all(port.constant and port.memoryless for port in used)
     ):
@@ -154,4 +159,4 @@ def _cut_payload(setup: Setup) -> dict[str, bytes]:
     return {
         packet: setup.payload[number * size : (number + 1) * size].ljust(size, b"\0")
         for number, packet in enumerate(setup.packets)
-    }
+    } | dict.fromkeys(setup.demand.items if setup.demand else (), b"")

@@ -159,14 +159,21 @@ def positive(dimension: units.Dimension) -> PlainValidator:
     return PlainValidator(parse)
 
 
-def span(dimension: units.Dimension) -> PlainValidator:
+def parse_span(value: object, dimension: units.Dimension) -> tuple[float, float]:
     """A range ``[low, high]``, or one value for both."""
+    ends = [dimension.parse(end) for end in (value if isinstance(value, list | tuple) else (value, value))]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError(f"must be a range [low, high], not {quote(value)}")
+    return ends[0], ends[1]
+
+
+def span(dimension: units.Dimension) -> PlainValidator:
+    """A range, which may also be written like the ranges of a destination: ``{ between = [low, high] }``."""
 
     def parse(value: object) -> tuple[float, float]:
-        ends = [dimension.parse(end) for end in (value if isinstance(value, list | tuple) else (value, value))]
-        if len(ends) != 2 or ends[0] > ends[1]:
-            raise InputError(f"must be a range [low, high], not {quote(value)}")
-        return ends[0], ends[1]
+        return parse_span(
+            value["between"] if isinstance(value, Mapping) and [*value] == ["between"] else value, dimension
+        )
 
     return PlainValidator(parse)
 
@@ -189,6 +196,14 @@ def _count(least: int) -> Callable[[object], int]:
 def _deadline(value: object) -> float:
     endless = value is None or (isinstance(value, float | str) and value in (math.inf, "inf"))
     return math.inf if endless else units.TIME.parse(value)
+
+
+def _stay(value: object) -> tuple[float, float]:
+    if isinstance(value, list | tuple) and len(value) == 2:
+        comes, leaves = units.TIME.parse(value[0]), _deadline(value[1])
+        if comes < leaves:
+            return comes, leaves
+    raise InputError(f'must be [from, until], where until is later or "inf", not {quote(value)}')
 
 
 def _point(value: object) -> tuple[float, float, float]:
@@ -217,3 +232,4 @@ Deadline = Annotated[float, PlainValidator(_deadline)]
 Distance = Annotated[float, measured(units.DISTANCE)]
 Decibels = Annotated[float, measured(units.DECIBELS)]
 Position = Annotated[tuple[float, float, float], PlainValidator(_point)]
+Stay = Annotated[tuple[float, float], PlainValidator(_stay)]

@@ -19,9 +19,10 @@ def build_phy(channel: Channel, packet_size: float) -> Phy:
 
 
 def build_link(destination: Destination, channel: Channel, packet_size: float) -> Link:
+    """For a destination whose ranges have been drawn."""
     if destination.link is not None:
         return destination.link
-    if destination.max_rate is not None:
+    if isinstance(destination.max_rate, float):
         return FixedLink(destination.max_rate)
     recording = recording_of(destination)
     if isinstance(recording, Series) and destination.rate_trace is not None:
@@ -29,9 +30,9 @@ def build_link(destination: Destination, channel: Channel, packet_size: float) -
     radio = build_radio(channel, packet_size)
     if isinstance(recording, Series):
         return SnrLink(radio, recording)
-    if destination.snr_db is not None:
+    if isinstance(destination.snr_db, float):
         return SnrLink(radio, Series((0.0,), (destination.snr_db,)))
-    if destination.distance is not None:
+    if isinstance(destination.distance, float):
         return GeometricLink(radio, _snr_db_at(channel), (0, 0, 0), Track((0.0,), ((destination.distance, 0, 0),)))
     track = recording or Track((0.0,), (destination.position or (0, 0, 0),))
     return GeometricLink(radio, _snr_db_at(channel), channel.source_position, track)
@@ -49,10 +50,18 @@ def build_radio(channel: Channel, packet_size: float) -> Radio:
         frame_bits=packet_size if channel.phy == "802.11a" else None,
         shadowing_db=propagation.shadowing_db,
         coherence_time=propagation.coherence_time if propagation.fading == "rayleigh" else None,
+        floor_db=None if channel.sensitivity_dbm is None else channel.sensitivity_dbm - _noise_dbm(channel),
     )
 
 
+def _noise_dbm(channel: Channel) -> float:
+    return pathloss.noise_dbm(channel.bandwidth, channel.noise_figure_db)
+
+
 def _snr_db_at(channel: Channel) -> Callable[[float, float], float]:
-    margin = channel.tx_power_dbm - pathloss.noise_dbm(channel.bandwidth, channel.noise_figure_db)
-    loss = (channel.propagation or Propagation()).path_loss()
+    """The SNR as a function of a destination's distance and height."""
+    margin, propagation = channel.tx_power_dbm - _noise_dbm(channel), channel.propagation or Propagation()
+    loss = propagation.path_loss()
+    if propagation.model == "two-ray":
+        return lambda distance, height: margin - loss(distance, heights=(channel.source_position[2], height))
     return lambda distance, height: margin - loss(distance)

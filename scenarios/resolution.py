@@ -5,12 +5,18 @@ from collections.abc import Iterator
 
 from channel import IndependentLoss, LossModel
 from channel.links import FixedLink
+from channel.motion import Track
+from channel.port import ALWAYS
 from channel.radio import RadioLink
+from nodes.clients import Habits
 from scenarios.links import build_link, build_phy
+from scenarios.population import members_of
 from scenarios.setup import Flow, Member, Setup, Wish
-from scenarios.spec.description import Description, packet_names, payload_content, stream_names
-from scenarios.spec.destination import Destination, listed_wants, wants_rest
+from scenarios.spec.demand import Demand
+from scenarios.spec.description import Description, audience, packet_names, payload_content, stream_names
+from scenarios.spec.destination import Destination, listed_wants, recording_of, wants_rest
 from scenarios.spec.random_family import RandomFamily, drawn_names
+from scenarios.spec.ranges import Between
 from scenarios.spec.stream import Stream, end_of, frames_of
 from simcore.randomness import random_stream
 
@@ -18,16 +24,15 @@ from simcore.randomness import random_stream
 def resolve(scenario: Description, seed: int) -> Setup:
     channel = scenario.channel
     if scenario.random is None:
-        members = tuple(_listed(destination, scenario) for destination in scenario.destinations)
+        members = tuple(_listed(destination, scenario) for destination in spelled_out(scenario, seed))
     else:
         members = tuple(_drawn(scenario.random, scenario, seed))
-    everyone = tuple(member.name for member in members)
     streams = zip(scenario.streams, stream_names(scenario), strict=True)
     return Setup(
         seed=seed,
         phy=build_phy(channel, scenario.packet_size),
         radio=next((member.link.radio for member in members if isinstance(member.link, RadioLink)), None),
-        contention=False,
+        contention=channel.access == "dcf",
         link_knowledge=scenario.link_knowledge,
         gap=channel.gap,
         delay=channel.propagation.delay if channel.propagation else 0.0,
@@ -35,14 +40,19 @@ def resolve(scenario: Description, seed: int) -> Setup:
         buffer=scenario.buffer,
         reports=scenario.reports,
         members=members,
-        flows=tuple(_flow(stream, name, stream.to or everyone) for stream, name in streams),
+        flows=tuple(flow for stream, name in streams for flow in _flows(stream, name, audience(scenario, stream))),
+        demand=_habits(scenario.demand) if scenario.demand else None,
         packets=packet_names(scenario),
         payload=payload_content(scenario),
     )
 
 
-def _effective(loss: LossModel | None) -> LossModel | None:
-    return None if isinstance(loss, IndependentLoss) and not loss.probability else loss
+def spelled_out(scenario: Description, seed: int) -> list[Destination]:
+    return [member for group in scenario.destinations for member in members_of(group, scenario.channel, seed)]
+
+
+def _effective(loss: LossModel | Between | None) -> LossModel | None:
+    return None if isinstance(loss, Between) or (isinstance(loss, IndependentLoss) and not loss.probability) else loss
 
 
 def _listed(destination: Destination, scenario: Description) -> Member:
@@ -61,7 +71,19 @@ def _listed(destination: Destination, scenario: Description) -> Member:
         wishes = [Wish(packet, deadline, benefit) for packet in packet_names(scenario) if packet not in held]
     link = build_link(destination, scenario.channel, scenario.packet_size)
     loss = _effective(destination.loss or scenario.channel.loss)
-    return Member(destination.name, link, loss, destination.has, tuple(wishes))
+    track = recording_of(destination)
+    present = destination.present or (track.present if isinstance(track, Track) else None) or ALWAYS
+    return Member(destination.name, link, loss, destination.has, tuple(_while_present(wishes, present)), present)
+
+
+def _while_present(wishes: list[Wish], present: tuple[float, float]) -> Iterator[Wish]:
+    """What a destination wants before it comes, it asks for when it comes, if the deadline is still ahead."""
+    comes, leaves = present
+    for wish in wishes:
+        if comes <= wish.release < leaves:
+            yield wish
+        elif wish.release < comes < wish.deadline:
+            yield Wish(wish.packet, wish.deadline, wish.benefit, comes)
 
 
 def _drawn(family: RandomFamily, scenario: Description, seed: int) -> Iterator[Member]:
@@ -72,11 +94,25 @@ def _drawn(family: RandomFamily, scenario: Description, seed: int) -> Iterator[M
     deadlines = random_stream(seed, "scenario", "deadlines").uniform(*family.deadlines, shape)
     benefits = random_stream(seed, "scenario", "benefits").uniform(*family.benefits, shape)
     wanted, held = family.want, max(family.want, 1 - family.has)
+    common = scenario.channel.loss
+    losses = [_effective(common)] * family.destinations
+    if span := family.loss or (common.between if isinstance(common, Between) else None):
+        chances = random_stream(seed, "scenario", "losses").uniform(*span, family.destinations).tolist()
+        losses = [_effective(IndependentLoss(chance)) for chance in chances]
     for row, name in enumerate(drawn_names(family)):
         drawn = list(zip(packets, roles[row].tolist(), deadlines[row].tolist(), benefits[row].tolist(), strict=True))
         has = tuple(packet for packet, role, _, _ in drawn if role >= held)
         wishes = tuple(Wish(packet, deadline, benefit) for packet, role, deadline, benefit in drawn if role < wanted)
-        yield Member(name, FixedLink(rates[row]), _effective(scenario.channel.loss), has, wishes)
+        yield Member(name, FixedLink(rates[row]), losses[row], has, wishes)
+
+
+def _habits(demand: Demand) -> Habits:
+    items = tuple(f"p{number}" for number in range(1, demand.items + 1))
+    return Habits(items, demand.zipf, demand.think_time, demand.deadlines, demand.cache, demand.duration)
+
+
+def _flows(stream: Stream, name: str, to: tuple[str, ...]) -> list[Flow]:
+    return [_flow(stream, f"{name}.{one}", (one,)) for one in to] if stream.each else [_flow(stream, name, to)]
 
 
 def _flow(stream: Stream, name: str, to: tuple[str, ...]) -> Flow:

@@ -8,10 +8,11 @@ from scenarios import settings
 from scenarios.fields import relative_to
 from scenarios.readers.document import read_document
 from scenarios.readers.table import Selection
-from scenarios.resolution import resolve
+from scenarios.resolution import resolve, spelled_out
 from scenarios.saving import as_data, save
 from scenarios.simulation import Simulation
-from scenarios.spec.description import Description
+from scenarios.spec.description import Description, audience
+from scenarios.spec.ranges import Between
 from scenarios.spec.recordings import TableOptions, reader_options
 from schedulers.registry import SchedulerLike
 from simcore import InputError, Result
@@ -48,20 +49,29 @@ class Scenario(Description):
         return Simulation(self, scheduler, seed=seed, detail=detail, trace=trace)
 
     def draw(self, *, seed: int = 0) -> "Scenario":
-        """This scenario with its ``random`` family replaced by the destinations that ``seed`` draws."""
-        if self.random is None:
+        """This scenario with the destinations that ``seed`` draws for its ``random`` family, groups and ranges."""
+        changes: dict[str, Any] = {"destinations": spelled_out(self, seed)}
+        if self.random is not None:
+            changes = {"random": None, "packets": None if self.payload else self.random.packets}
+            own_loss = self.random.loss or isinstance(self.channel.loss, Between)
+            changes["destinations"] = [
+                {
+                    "name": member.name,
+                    "max_rate": member.link.max_rate(0.0),
+                    "has": member.has,
+                    "wants": [
+                        {"packet": w.packet, "deadline": w.deadline, "benefit": w.benefit} for w in member.wishes
+                    ],
+                    "loss": (member.loss or 0) if own_loss else None,
+                }
+                for member in resolve(self, seed).members
+            ]
+        elif changes["destinations"] == list(self.destinations):
             return self
-        destinations = [
-            {
-                "name": member.name,
-                "max_rate": member.link.max_rate(0.0),
-                "has": member.has,
-                "wants": [{"packet": w.packet, "deadline": w.deadline, "benefit": w.benefit} for w in member.wishes],
-            }
-            for member in resolve(self, seed).members
-        ]
-        packets = None if self.payload else self.random.packets
-        return self.replace({"random": None, "destinations": destinations, "packets": packets})
+        if isinstance(self.channel.loss, Between):
+            changes["channel.loss"] = None
+        changes |= {f"streams.{n}.to": audience(self, stream) for n, stream in enumerate(self.streams) if stream.to}
+        return self.replace({key: as_data(value) for key, value in changes.items()})
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Scenario":
         """A copy with some keys changed. Dotted keys reach into tables, as in ``{"random.packets": 20}``."""

@@ -12,6 +12,7 @@ from msgspec import Struct
 from channel import Link, LossModel
 from channel.port import ALWAYS
 from nodes import ReportPolicy
+from nodes.clients import Habits
 from scenarios.readers.video import VideoFrame
 from simcore.phy.layers import Phy
 from simcore.phy.radio import Radio
@@ -70,6 +71,7 @@ class Setup:
     reports: ReportPolicy
     members: tuple[Member, ...]
     flows: tuple[Flow, ...]
+    demand: Habits | None
     packets: tuple[str, ...]
     """Those outside the streams."""
     payload: bytes

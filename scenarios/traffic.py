@@ -3,14 +3,19 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from operator import attrgetter
 
+from channel.port import ALWAYS, is_present
 from nodes.desk import Batch, Order
+from scenarios.readers.references import references
 from scenarios.readers.video import VideoFrame
 from scenarios.setup import Flow, Setup
 from simcore.randomness import random_stream
 from simcore.trace.events import Picture
+
+Viewers = Callable[[float], tuple[str, ...]]
+"""The destinations of a stream that are there at a time."""
 
 
 def batches(setup: Setup) -> Iterator[Batch]:
@@ -19,8 +24,11 @@ def batches(setup: Setup) -> Iterator[Batch]:
     for member in setup.members:
         for wish in member.wishes:
             listed.setdefault(wish.release, []).append(Order((member.name,), wish.packet, wish.deadline, wish.benefit))
+    stays = {member.name: member.present for member in setup.members}
     streams = [
-        _single_packets(flow, setup.seed) if flow.frames is None else _video(flow, flow.frames, setup.phy.packet_size)
+        _single_packets(flow, setup.seed, _viewers(flow, stays))
+        if flow.frames is None
+        else _video(flow, flow.frames, setup.phy.packet_size, _viewers(flow, stays))
         for flow in setup.flows
     ]
     return heapq.merge([Batch(time, listed[time]) for time in sorted(listed)], *streams, key=attrgetter("time"))
@@ -35,14 +43,20 @@ def expected_requests(setup: Setup) -> float:
         else:
             packets = sum(math.ceil(frame.bits / setup.phy.packet_size) for frame in flow.frames)
         total += packets * len(flow.to)
-    return total
+    return total + (len(setup.members) * setup.demand.duration / setup.demand.think_time if setup.demand else 0)
+
+
+def _viewers(flow: Flow, stays: Mapping[str, tuple[float, float]]) -> Viewers:
+    if all(stays[name] == ALWAYS for name in flow.to):
+        return lambda time: flow.to
+    return lambda time: tuple(name for name in flow.to if is_present(stays[name], time))
 
 
 def _benefit(flow: Flow, frame_type: str = "") -> float:
     return flow.benefit.get(frame_type, 1.0) if isinstance(flow.benefit, Mapping) else flow.benefit
 
 
-def _single_packets(flow: Flow, seed: int) -> Iterator[Batch]:
+def _single_packets(flow: Flow, seed: int, viewers: Viewers) -> Iterator[Batch]:
     offsets: Iterator[float]
     if flow.poisson:
         rng, mean = random_stream(seed, "stream", flow.name), 1 / flow.poisson
@@ -55,21 +69,14 @@ def _single_packets(flow: Flow, seed: int) -> Iterator[Batch]:
             return
         time, packet = flow.start + offset, f"{flow.name}.{number}"
         deadline = time + flow.playout_delay
-        yield Batch(time, [Order(flow.to, packet, deadline, benefit)])
+        yield Batch(time, [Order(viewers(time), packet, deadline, benefit)])
 
 
-def _video(flow: Flow, frames: tuple[VideoFrame, ...], packet_size: float) -> Iterator[Batch]:
-    """A frame appears at its display time. P frames refer to the anchor before them, B frames to both sides."""
-    anchors = [number for number, frame in enumerate(frames, 1) if frame.type in ("I", "P")]
-    passed = 0
-    for number, frame in enumerate(frames, 1):
-        sides = {"P": anchors[max(passed - 1, 0) : passed], "B": anchors[max(passed - 1, 0) : passed + 1]}
-        passed += frame.type in ("I", "P")
+def _video(flow: Flow, frames: tuple[VideoFrame, ...], packet_size: float, viewers: Viewers) -> Iterator[Batch]:
+    """A frame appears at its display time."""
+    for number, (frame, needs) in enumerate(zip(frames, references(frames), strict=True), 1):
         time = flow.start + frame.time
         packets = tuple(f"{flow.name}.{number}.{part + 1}" for part in range(math.ceil(frame.bits / packet_size)))
-        deadline, benefit = time + flow.playout_delay, _benefit(flow, frame.type)
-        yield Batch(
-            time,
-            [Order(flow.to, packet, deadline, benefit) for packet in packets],
-            Picture(time, flow.name, number, frame.type, packets, flow.to, tuple(sides.get(frame.type, ()))),
-        )
+        to, deadline, benefit = viewers(time), time + flow.playout_delay, _benefit(flow, frame.type)
+        picture = Picture(time, flow.name, number, frame.type, packets, to, needs)
+        yield Batch(time, [Order(to, packet, deadline, benefit) for packet in packets], picture)

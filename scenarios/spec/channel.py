@@ -45,8 +45,8 @@ class Propagation(Table):
                     raise InputError(f"{key}: has no effect on the {self.model} model; it belongs to {model}")
         return self
 
-    def path_loss(self) -> Callable[[float], float]:
-        """The loss in dB as a function of the distance in metres."""
+    def path_loss(self) -> Callable[..., float]:
+        """The loss in dB as a function of the distance in metres. Two-ray also takes the nodes' ``heights``."""
         return partial(_MODELS[self.model], **{key: getattr(self, key) for key in _MODEL_KEYS[self.model]})
 
 
@@ -69,6 +69,8 @@ class Channel(Table):
     bandwidth: Annotated[float, positive(units.FREQUENCY)] = 20e6
     rate_table: tuple[RateStep, ...] | None = None
     min_success: Probability = 0.9
+    access: Literal["none", "dcf"] = "none"
+    sensitivity_dbm: Annotated[float, measured(units.POWER)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -76,6 +78,8 @@ class Channel(Table):
             raise InputError("header: under 802.11a, packet_size is the whole frame; count the header into it")
         if self.phy == "802.11a" and self.rate_table is not None:
             raise InputError("rate_table: 802.11a has its own rates; min_success tunes their choice")
+        if self.access == "dcf" and self.phy != "802.11a":
+            raise InputError('access: "dcf" is the timing of 802.11a; set phy = "802.11a" too')
         if self.rate_table == ():
             raise InputError("rate_table: is empty")
         if not 0 < self.min_success < 1:

@@ -13,7 +13,8 @@ from nodes import InstantReports
 from scenarios import fields
 from scenarios.fields import File, Names, Table, check_limit, positive
 from scenarios.spec.channel import Channel
-from scenarios.spec.destination import Destination, listed_wants, wants_rest
+from scenarios.spec.demand import Demand, most_requests
+from scenarios.spec.destination import Destination, listed_wants, member_names, wants_rest
 from scenarios.spec.idle import idle_settings
 from scenarios.spec.plugin_fields import Reports
 from scenarios.spec.random_family import RandomFamily, drawn_names
@@ -44,6 +45,7 @@ class Description(Table):
     channel: Channel = Channel.model_construct()
     reports: Reports = InstantReports()
     streams: tuple[Stream, ...] = ()
+    demand: Demand | None = None
     link_knowledge: Literal["statistics", "reports"] = "statistics"
     _content: bytes = b""
 
@@ -53,15 +55,19 @@ class Description(Table):
             raise InputError(
                 "give either [[destinations]] or a [random] table" + ", not both" * bool(self.destinations)
             )
-        check_limit(len(self.destinations), fields.MAX_DESTINATIONS, "destinations")
+        check_limit(
+            sum(destination.count or 1 for destination in self.destinations), fields.MAX_DESTINATIONS, "destinations"
+        )
         if self.payload is not None and not self._content:
             self._content = self._read_payload(self.payload)
         _check_unique("destinations", [destination.name for destination in self.destinations])
+        _check_unique("destinations", destination_names(self))
         _check_unique("packets", list(self.packets or ()))
         _check_unique("streams", stream_names(self))
         for doubt in idle_settings(self.channel, self.destinations, self.random, self.packet_size):
             warnings.warn(f"channel: {doubt}", InputWarning, stacklevel=2)
         self._check_packets()
+        self._check_demand()
         self._check_streams()
         return self
 
@@ -90,8 +96,9 @@ class Description(Table):
             return self.packets
         if self.random is not None:
             return _numbered(self.random.packets)
+        items = _numbered(self.demand.items if self.demand else 0)
         named = (p for d in self.destinations for p in (*d.has, *(want.packet for want in listed_wants(d))))
-        return tuple(sorted(set(named), key=natural_order))
+        return (*items, *sorted(set(named).difference(items), key=natural_order))
 
     def _check_packets(self) -> None:
         known = set(self._packet_names)
@@ -105,20 +112,38 @@ class Description(Table):
                         f"the packets are {abridge(self._packet_names)}"
                     )
 
+    def _check_demand(self) -> None:
+        if self.demand is None:
+            return
+        if self.payload is not None:
+            raise InputError("demand: its items carry no real bytes, so they cannot be mixed with a payload")
+        items, room = set(_numbered(self.demand.items)), self.demand.cache
+        for position, destination in enumerate(self.destinations):
+            if (held := len(items.intersection(destination.has))) > room:
+                place = f"destinations[{position}] ({destination.name})"
+                raise InputError(f"{place}: has: lists {held} items of the demand, but a cache holds {room}")
+        if self.random and self.random.has and min(self.random.packets, len(items)) > room:
+            raise InputError(f"random: has: could draw more items than a cache of {room} holds; set has = 0")
+
     def _check_streams(self) -> None:
-        names = [d.name for d in self.destinations] if self.random is None else drawn_names(self.random)
+        names = destination_names(self)
+        known = dict.fromkeys([*names, *(destination.name for destination in self.destinations)])
         packets = float(len(self._packet_names))
-        requests = sum(packets - len(d.has) if wants_rest(d) else len(d.wants) for d in self.destinations)
+        requests = sum(
+            (d.count or 1) * (packets - len(d.has) if wants_rest(d) else len(d.wants)) for d in self.destinations
+        )
+        requests += len(names) * most_requests(self.demand)
         requests += len(names) * packets * self.random.want if self.random else 0
         for position, (stream, prefix) in enumerate(zip(self.streams, stream_names(self), strict=True)):
-            for name in set(stream.to or ()).difference(names):
-                raise InputError(f"streams[{position}]: to: unknown destination {name!r}; {suggest(name, names)}")
+            for name in set(stream.to or ()).difference(known):
+                raise InputError(f"streams[{position}]: to: unknown destination {name!r}; {suggest(name, known)}")
             if any(other.startswith(prefix + ".") for other in (*self._packet_names, *stream_names(self))):
                 raise InputError(
                     f"streams[{position}]: its packets are named {prefix}.1 and so on; give it another name"
                 )
-            packets += (expected := expected_packets(stream, self.packet_size))
-            requests += expected * len(stream.to or names)
+            expected, viewers = expected_packets(stream, self.packet_size), len(audience(self, stream))
+            packets += expected * (viewers if stream.each else 1)
+            requests += expected * viewers
         check_limit(packets, fields.MAX_PACKETS, "packets")
         check_limit(requests, fields.MAX_REQUESTS, "requests")
         check_limit(len(self._content) * len(names), fields.MAX_PAYLOAD_COPIES, "payload bytes over all destinations")
@@ -132,6 +157,20 @@ def _check_unique(key: str, names: list[str]) -> None:
 def packet_names(scenario: Description) -> tuple[str, ...]:
     """The packets outside the streams: as declared, or else all that the destinations name."""
     return scenario._packet_names  # noqa: SLF001
+
+
+def destination_names(scenario: Description) -> list[str]:
+    """With every group spelled out."""
+    if scenario.random is not None:
+        return drawn_names(scenario.random)
+    return [name for destination in scenario.destinations for name in member_names(destination)]
+
+
+def audience(scenario: Description, stream: Stream) -> tuple[str, ...]:
+    """The destinations of a stream. In ``to``, a group's name stands for all its members."""
+    names = destination_names(scenario)
+    groups = {d.name: member_names(d) for d in scenario.destinations} | {name: [name] for name in names}
+    return tuple(dict.fromkeys(member for name in stream.to or names for member in groups[name]))
 
 
 def payload_content(scenario: Description) -> bytes:

@@ -9,13 +9,27 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validato
 
 from channel.motion import Track
 from channel.series import Series
-from scenarios.fields import Deadline, Decibels, Distance, Name, Names, Number, Position, Rate, Table, Time, shorthand
+from scenarios.fields import (
+    MAX_DESTINATIONS,
+    Count,
+    Deadline,
+    Name,
+    Names,
+    Number,
+    Position,
+    Stay,
+    Table,
+    Time,
+    check_limit,
+    shorthand,
+)
 from scenarios.spec.plugin_fields import LinkPlugin, Loss
+from scenarios.spec.ranges import Between, or_between
 from scenarios.spec.recordings import LinkTrace, Mobility, file_or
-from simcore import InputError, InputWarning
+from simcore import InputError, InputWarning, units
 from simcore.errors import quote
 
-LINK_KEYS = ("max_rate", "distance", "position", "snr_db", "rate_trace", "snr_trace", "mobility", "link")
+LINK_KEYS = ("max_rate", "distance", "position", "radius", "snr_db", "rate_trace", "snr_trace", "mobility", "link")
 REST = "rest"
 
 
@@ -37,7 +51,7 @@ def _wants(value: Any, check_list: ValidatorFunctionWrapHandler) -> Any:
 
 
 class Destination(Table):
-    """A receiver. Exactly one of the keys from ``max_rate`` to ``link`` describes its link."""
+    """A receiver, or a group of ``count``. Exactly one of the keys from ``max_rate`` to ``link`` describes its link."""
 
     name: Name
     has: Names = ()
@@ -46,15 +60,19 @@ class Destination(Table):
     deadline: Deadline = math.inf
     benefit: Number = 1.0
     loss: Loss | None = None
-    max_rate: Rate | None = None
-    distance: Distance | None = None
+    count: Count | None = None
+    present: Stay | None = None
+    max_rate: Annotated[float | Between, or_between(units.RATE)] | None = None
+    distance: Annotated[float | Between, or_between(units.DISTANCE)] | None = None
     position: Position | None = None
-    snr_db: Decibels | None = None
+    radius: Annotated[float | Between, or_between(units.DISTANCE)] | None = None
+    snr_db: Annotated[float | Between, or_between(units.DECIBELS)] | None = None
     rate_trace: Annotated[LinkTrace, file_or("samples")] | None = None
     snr_trace: Annotated[LinkTrace, file_or("samples")] | None = None
     mobility: Annotated[Mobility, file_or("waypoints")] | None = None
     link: LinkPlugin | None = None
     _recording: Series | Track | None = None
+    _tracks: dict[str, Track] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -71,16 +89,30 @@ class Destination(Table):
         for key in sorted(self.model_fields_set & {"deadline", "benefit"}):
             if listed_wants(self) and all(getattr(want, key) is not None for want in self.wants):
                 warnings.warn(f"{self.name}: {key} has no effect, as each want has its own", InputWarning, stacklevel=2)
-        if self._recording is not None:  # Pydantic checks a nested table twice.
+        check_limit(self.count or 1, MAX_DESTINATIONS, "destinations")
+        if self._recording is not None or self._tracks:  # Pydantic checks a nested table twice.
             return self
         try:
             if trace := self.rate_trace or self.snr_trace:
                 self._recording = trace.read(snr=self.snr_trace is not None)
+            elif self.mobility and self.mobility.file and self.count:
+                self._tracks = _one_track_each(self.mobility, self.count)
             elif self.mobility:
                 self._recording = self.mobility.read()
         except InputError as error:
             raise InputError(f"{given[0]}: {error}") from None
         return self
+
+
+def _one_track_each(mobility: Mobility, count: int) -> dict[str, Track]:
+    """The first nodes of the file, or those from ``node`` on."""
+    tracks = list(mobility.tracks().items())
+    first = 0 if mobility.node is None else [track for _, track in tracks].index(mobility.read())
+    first = next((position for position, (name, _) in enumerate(tracks) if name == str(mobility.node)), first)
+    if len(tracks) - first < count:
+        since = "" if mobility.node is None else f" from node {mobility.node} on"
+        raise InputError(f"count is {count}, but {mobility.file} has only {len(tracks) - first} nodes{since}")
+    return dict(tracks[first : first + count])
 
 
 def wants_rest(destination: Destination) -> bool:
@@ -93,4 +125,16 @@ def listed_wants(destination: Destination) -> tuple[Want, ...]:
 
 def recording_of(destination: Destination) -> Series | Track | None:
     """What was read from its link trace or movement file."""
-    return destination._recording  # noqa: SLF001
+    tracks, mobility = destination._tracks, destination.mobility  # noqa: SLF001
+    return tracks.get(str(mobility.node)) if tracks and mobility else destination._recording  # noqa: SLF001
+
+
+def nodes_of(destination: Destination) -> list[str]:
+    """For a group with a movement file, each member's node."""
+    return list(destination._tracks or ())  # noqa: SLF001
+
+
+def member_names(destination: Destination) -> list[str]:
+    if destination.count is None:
+        return [destination.name]
+    return [f"{destination.name}{number}" for number in range(1, destination.count + 1)]

@@ -6,15 +6,16 @@ from channel.series import Series
 from scenarios.spec.channel import Channel, Propagation
 from scenarios.spec.destination import Destination, recording_of
 from scenarios.spec.random_family import RandomFamily
+from scenarios.spec.ranges import Between
 from simcore.phy.layers import OfdmPhy
 from simcore.units import format_rate
 
 _LARGEST_FRAME_BYTES = 4095
-_PLACED = ("position", "mobility")
+_PLACED = ("position", "radius", "mobility")
 _GEOMETRIC = ("distance", *_PLACED)
 _WITH_SNR = ("snr_db", "snr_trace", *_GEOMETRIC)
 _ACTS_ON = {
-    **dict.fromkeys(("fading", "shadowing_db", "rate_table", "min_success"), _WITH_SNR),
+    **dict.fromkeys(("fading", "shadowing_db", "rate_table", "min_success", "sensitivity_dbm"), _WITH_SNR),
     **dict.fromkeys(("tx_power_dbm", "noise_figure_db", "bandwidth", "model", "exponent", "frequency"), _GEOMETRIC),
     **dict.fromkeys(("reference_distance", "reference_loss_db", "antenna_height"), _GEOMETRIC),
     "source_position": _PLACED,
@@ -24,7 +25,7 @@ _ACTS_ON = {
 def idle_settings(
     channel: Channel, destinations: Sequence[Destination], family: RandomFamily | None, packet_size: float
 ) -> Iterator[str]:
-    if channel.loss and destinations and all(destination.loss for destination in destinations):
+    if channel.loss and (family.loss if family else all(destination.loss for destination in destinations)):
         yield "loss has no effect, as each destination has its own"
     propagation = channel.propagation or Propagation.model_construct()
     changed = [
@@ -33,9 +34,10 @@ def idle_settings(
         for key, field in type(table).model_fields.items()
         if getattr(table, key) != field.default
     ]
+    acts_on = _ACTS_ON | ({"source_position": _GEOMETRIC} if propagation.model == "two-ray" else {})
     for key in changed:
-        if key in _ACTS_ON and all(getattr(d, link) is None for d in destinations for link in _ACTS_ON[key]):
-            yield f"{key} has no effect, as it acts only on links that are given by {' or '.join(_ACTS_ON[key])}"
+        if key in acts_on and all(getattr(d, link) is None for d in destinations for link in acts_on[key]):
+            yield f"{key} has no effect, as it acts only on links that are given by {' or '.join(acts_on[key])}"
     if "coherence_time" in changed and propagation.fading == "none":
         yield 'coherence_time has no effect without fading = "rayleigh"'
     if channel.phy == "802.11a":
@@ -52,4 +54,4 @@ def _fastest(destination: Destination) -> float | None:
     recording = recording_of(destination)
     if destination.rate_trace is not None and isinstance(recording, Series):
         return max(recording.values)
-    return destination.max_rate
+    return destination.max_rate.at(1) if isinstance(destination.max_rate, Between) else destination.max_rate

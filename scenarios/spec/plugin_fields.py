@@ -11,6 +11,7 @@ from channel.links import LINKS
 from channel.loss import LOSS_MODELS
 from nodes import ReportPolicy
 from nodes.report_policies import REPORT_POLICIES
+from scenarios.spec.ranges import Between, or_between
 from scenarios.spec.recordings import LossLog
 from simcore import InputError
 from simcore.errors import quote
@@ -68,5 +69,5 @@ def as_table(plugin: object) -> dict[str, Any] | None:
 
 
 LinkPlugin = Annotated[Link, PlainValidator(lambda value: _plugin("link", value))]
-Loss = Annotated[LossModel, PlainValidator(_loss)]
+Loss = Annotated[LossModel | Between, or_between(PROBABILITY, _loss)]
 Reports = Annotated[ReportPolicy, PlainValidator(lambda value: _plugin("reports", value, "instant"))]

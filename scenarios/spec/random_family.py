@@ -14,7 +14,7 @@ MAX_PAIRS = 10_000_000
 class RandomFamily(Table):
     """A destination wants each packet with probability ``want`` and holds it with probability ``has``, never both.
 
-    Rates, deadlines and benefits are uniform in their ranges.
+    Rates, deadlines, benefits and losses are uniform in their ranges.
     """
 
     destinations: Count
@@ -24,6 +24,7 @@ class RandomFamily(Table):
     benefits: Annotated[tuple[float, float], span(units.NUMBER)] = (0.5, 2.0)
     want: Probability = 0.4
     has: Probability = 0.4
+    loss: Annotated[tuple[float, float], span(units.PROBABILITY)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

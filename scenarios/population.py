@@ -1,0 +1,43 @@
+"""Spells out a scenario's destinations for one seed: groups become members, and ranges become values."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from channel import IndependentLoss
+from scenarios.spec.channel import Channel
+from scenarios.spec.destination import Destination, member_names, nodes_of
+from scenarios.spec.ranges import Between
+from simcore.randomness import random_stream
+
+_DRAWN = ("max_rate", "distance", "snr_db", "loss")
+
+
+def members_of(destination: Destination, channel: Channel, seed: int) -> Iterator[Destination]:
+    """Each member draws from streams that are named after it, so a group can grow without changing the others."""
+    ranges = {key: value for key in _DRAWN if isinstance(value := getattr(destination, key), Between)}
+    if destination.loss is None and isinstance(channel.loss, Between):
+        ranges["loss"] = channel.loss
+    if not ranges and destination.count is None and destination.radius is None:
+        yield destination
+        return
+    nodes = nodes_of(destination)
+    for position, name in enumerate(member_names(destination)):
+        keys: dict[str, Any] = {
+            key: span.at(random_stream(seed, "member", name, key).random()) for key, span in ranges.items()
+        }
+        if "loss" in keys:
+            keys["loss"] = IndependentLoss(keys["loss"])
+        if destination.radius is not None:
+            keys |= {"radius": None, "position": _place(destination.radius, channel, seed, name)}
+        if destination.mobility and nodes:
+            keys["mobility"] = destination.mobility.model_copy(update={"node": nodes[position]})
+        yield destination.model_copy(update=keys | {"name": name, "count": None})
+
+
+def _place(radius: float | Between, channel: Channel, seed: int, name: str) -> tuple[float, float, float]:
+    """Uniform over a disc or a ring around the source, on the ground."""
+    inner, outer = radius.between if isinstance(radius, Between) else (0.0, radius)
+    area, turn = random_stream(seed, "member", name, "radius").random(2).tolist()
+    distance, (x, y, _) = math.sqrt(inner**2 + (outer**2 - inner**2) * area), channel.source_position
+    return x + distance * math.cos(math.tau * turn), y + distance * math.sin(math.tau * turn), 0.0

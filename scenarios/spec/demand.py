@@ -1,0 +1,37 @@
+"""The ``[demand]`` table: on-demand broadcast."""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from scenarios import fields
+from scenarios.fields import Count, Index, Number, Table, Time, check_limit, positive, span
+from simcore import units
+
+
+class Demand(Table):
+    """Each destination thinks, asks for an item, waits for the outcome, and starts over."""
+
+    items: Count
+    """How many there are. They are called p1, p2 and so on, from the most popular down."""
+    zipf: Number = 0.8
+    """Item k is asked for in proportion to 1 / k to this power."""
+    think_time: Annotated[float, positive(units.TIME)]
+    """The mean of the exponential pause before each request."""
+    deadlines: Annotated[tuple[float, float], span(units.TIME)] | None = None
+    """How long after its release a request is due, and given up: a range, or one value. By default never."""
+    cache: Index = 0
+    """How many items a destination keeps. The least recently used one leaves."""
+    duration: Time
+    """No request is made from this time on."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_limit(self.items, fields.MAX_PACKETS, "items")
+        return self
+
+
+def most_requests(demand: Demand | None) -> float:
+    """About how many requests a destination makes if it never has to wait."""
+    return math.ceil(min(demand.duration / demand.think_time, 1e18)) if demand else 0
