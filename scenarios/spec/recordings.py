@@ -18,41 +18,37 @@ from scenarios.readers.table import Selection, plain_value
 from simcore import InputError, units
 from simcore.errors import quote
 from simcore.names import abridge
+from simcore.options import plain
 
 Options = TypeVar("Options", bound=Selection)
 _Rows = tuple[tuple[float | str, ...], ...]
 
 
-def _plain(value: Any) -> Any:
-    """A NumPy array or number as Python's own."""
-    return value.tolist() if hasattr(value, "tolist") else value
-
-
 def _columns(value: object) -> tuple[str, ...]:
-    names = value.split(",") if isinstance(value, str) else _plain(value)
+    names = value.split(",") if isinstance(value, str) else plain(value)
     if not isinstance(names, list | tuple) or not names or not all(isinstance(name, str) for name in names):
         raise InputError(f'must be a list of names, such as ["time (s)", "", "rate (kb/s)"], not {quote(value)}')
     return tuple(names)
 
 
 def _where(value: object) -> dict[str, str | float]:
-    if not isinstance(value, Mapping) or not all(isinstance(_plain(it), str | int | float) for it in value.values()):
+    if not isinstance(value, Mapping) or not all(isinstance(plain(it), str | int | float) for it in value.values()):
         raise InputError(f"must give a value for each column, as in {{ RNTI = 2 }}, not {quote(value)}")
-    return {str(name): _plain(wanted) for name, wanted in value.items()}
+    return {str(name): plain(wanted) for name, wanted in value.items()}
 
 
 def _rows(value: object) -> _Rows:
-    rows = _plain(value)
+    rows = plain(value)
     if not isinstance(rows, list | tuple) or not rows:
         raise InputError(f"must be a list of rows, each starting with its time, not {quote(value)}")
-    for number, row in enumerate(map(_plain, rows)):
-        if not isinstance(row, list | tuple) or not all(isinstance(_plain(cell), str | int | float) for cell in row):
+    for number, row in enumerate(rows):
+        if not isinstance(row, list | tuple) or not all(isinstance(cell, str | int | float) for cell in row):
             raise InputError(f"row {number}: must be a list of numbers that starts with a time, not {quote(row)}")
-    return tuple(tuple(map(_plain, _plain(row))) for row in rows)
+    return tuple(map(tuple, rows))
 
 
 def _node(value: object) -> int | str:
-    node = _plain(value)
+    node = plain(value)
     if isinstance(node, float) and node.is_integer():
         node = int(node)
     return node if type(node) is int and 0 <= node < 10**20 else check_name(node)
@@ -69,7 +65,7 @@ def file_or(key: str) -> BeforeValidator:
     def expand(value: object) -> object:
         if isinstance(value, Mapping | Table):
             return value
-        return {key if isinstance(_plain(value), list | tuple) else "file": value}
+        return {key if isinstance(plain(value), list | tuple) else "file": value}
 
     return BeforeValidator(expand)
 
