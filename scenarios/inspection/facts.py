@@ -21,7 +21,7 @@ from simcore.units import format_rate, format_time
 Facts = dict[str, str]
 
 TITLES = {
-    "video": "a video trace",
+    "video": "a video",
     "rate": "a rate trace",
     "snr": "an SNR trace",
     "loss": "a loss log",
@@ -52,7 +52,9 @@ def _video(frames: Sequence[VideoFrame]) -> Facts:
     types, end, bits = Counter(frame.type for frame in frames), frames[-1].time, sum(frame.bits for frame in frames)
     facts = {"frames": ", ".join([f"{len(frames):,}", *(f"{types[kind]:,} {kind}" for kind in "IPB" if types[kind])])}
     if frames[0].type:
-        facts["starts with"] = " ".join(frame.type for frame in frames[:24])
+        pyramid = any(frame.type == "B" and frame.role == "reference" for frame in frames)
+        letters = ("b" if pyramid and f.type == "B" and f.role != "reference" else f.type for f in frames[:24])
+        facts["starts with"] = " ".join(letters) + "; nothing refers to a b" * pyramid
     facts["bytes"] = f"{bits / 8:,.0f}; {_range((f.bits / 8 for f in frames), '{:,.0f}'.format)} a frame"
     if end:
         pace = (len(frames) - 1) / end

@@ -10,6 +10,7 @@ from typing import Any
 from scenarios import Scenario, Stream, Study, load, load_study, settings
 from scenarios.fields import Table, relative_to
 from scenarios.readers import requests_csv
+from scenarios.readers.film import is_film
 from scenarios.readers.reading import Reading, collecting_readings
 from scenarios.readers.sheet import Heading
 from scenarios.readers.table import Selection
@@ -27,7 +28,7 @@ _SIGNS = {
     "loss": r"^PING |icmp_[sr]eq|^Reply from",
     "movement": r"""\$node_|<fcd-export|<gpx|\b(\w+_)?x(_\w+)?\b.{0,12}\b(\w+_)?y(_\w+)?\b""",
     "video": r"pict_type|pkt_size|pts_time|^(frame|packet)[,|]|\[(frame|packet)\]|-slice|slice:|\btex:"
-    r"|(?-i:(^|[\s,;|])(I|IDR|P|K_+)([\s,;|]|$))|frame_rate|\bgop\b|size_unit|\blayout\b",
+    r"|(?-i:(^|[\s,;|])(I|IDR|P|K_+)([\s,;|]|$))|frame_rate|\bgop\b|b_pyramid|size_unit|\blayout\b",
     "rate": r"rate\b|bps\b|throughput|bandwidth|bits/sec|bits_per_second|bytes_sec|\binterval\b",
     "snr": r"(\b|_)si?nr",
 }
@@ -54,6 +55,8 @@ def inspect_file(path: Path, kind: str | None, options: Mapping[str, Any]) -> In
     """``options`` are the reader's, or changes to a scenario. Without a ``kind``, the file's words or shape tell."""
     if kind is not None:
         return _read(path, choice("--as", kind, KINDS), options)
+    if is_film(path):
+        return _read(path, "video", options)
     head = read_text(path)[:5000]
     if kind := _marked_kind(path, head, options):
         return _read(path, kind, options)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from simcore import InputError, InputWarning
-from simcore.files.text import MAX_FILE_BYTES, read_text
+from simcore.files.text import MAX_FILE_BYTES, read_bytes, read_text
 
 Value = TypeVar("Value")
 Options = TypeVar("Options")
@@ -58,12 +58,33 @@ def read(
     kind: str, path: Path, parse: Callable[[str, Notes, Options], Value], options: Options, limit: int = MAX_FILE_BYTES
 ) -> Value:
     """What ``parse`` makes of a file, which callers share and must not change. Each call warns of its doubts."""
-    reading = _parse(kind, read_text(path, limit), path, parse, options)
+    value: Value = _announce(_parse(kind, read_text(path, limit), path, parse, options))
+    return value
+
+
+def read_in_place(kind: str, path: Path, parse: Callable[[Notes, Options], Value], options: Options) -> Value:
+    """As ``read``, for a file of any size that ``parse`` opens by itself."""
+    with suppress(InputError):  # This reads nothing, but counts the file among the inputs that no output may replace.
+        read_bytes(path, limit=0)
+    status = path.stat()
+    version = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    value: Value = _announce(_parse_in_place(kind, version, path, parse, options))
+    return value
+
+
+def _announce(reading: Reading) -> Any:
     _collected.get([]).append(reading)
     for doubt in reading.notes.doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=2)
-    value: Value = reading.value
-    return value
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+    return reading.value
+
+
+@lru_cache(maxsize=32)
+def _parse_in_place(
+    kind: str, _version: object, path: Path, parse: Callable[[Notes, Any], object], options: Any
+) -> Reading:
+    notes = Notes(path)
+    return Reading(kind, parse(notes, options), notes)
 
 
 @lru_cache(maxsize=32)

@@ -1,16 +1,33 @@
 """Which frames each frame of a video needs."""
 
+from bisect import bisect
 from collections.abc import Sequence
 
+from scenarios.readers.pyramids import usual_order
 from scenarios.readers.video import VideoFrame
+
+_USUAL_ROLES = {"I": "key", "P": "reference", "B": "disposable"}
 
 
 def references(frames: Sequence[VideoFrame]) -> list[tuple[int, ...]]:
-    """For each frame, the frames that it refers to, numbered from 1 in display order."""
-    anchors = [number for number, frame in enumerate(frames, 1) if frame.type in ("I", "P")]
-    found, passed = [], 0
-    for frame in frames:
-        sides = {"P": anchors[max(passed - 1, 0) : passed], "B": anchors[max(passed - 1, 0) : passed + 1]}
-        passed += frame.type in ("I", "P")
-        found.append(tuple(sides.get(frame.type, ())))
+    """For each frame, the few frames that it refers to directly, numbered from 1 in display order.
+
+    Through them it needs every reference frame decoded before it since the last key frame. A frame that is decoded
+    after a key frame but shown before it, as in an open GOP, needs the group before that key frame as well.
+    """
+    found: list[tuple[int, ...]] = [()] * len(frames)
+    kept: list[int] = []  # The reference frames so far, in display order.
+    key = latest = latest_before_key = 0
+    for index in sorted(usual_order([frame.type for frame in frames]), key=lambda index: frames[index].order):
+        number, role = index + 1, frames[index].role or _USUAL_ROLES.get(frames[index].type)
+        place = bisect(kept, number)
+        if role == "key":
+            key, latest, latest_before_key = number, number, latest
+        elif role:
+            needed = (key, latest_before_key) if number < key else (latest,)
+            found[index] = tuple(sorted({*needed, *kept[max(place - 1, 0) : place + 1]} - {0}))
+        if role == "reference":
+            latest, latest_before_key = (latest, number) if number < key else (number, latest_before_key)
+        if role in ("key", "reference"):
+            kept.insert(place, number)
     return found

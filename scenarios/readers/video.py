@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import NamedTuple
 
+from scenarios.readers.pyramids import find_pyramids, gather_clues
 from scenarios.readers.reading import Notes
 from scenarios.readers.sheet import Column, Heading, Row, Sheet, is_missing
-from scenarios.readers.table import Selection, ask_for_columns, ask_to_pick, open_table
+from scenarios.readers.table import Selection, ask_for_columns, ask_to_pick, open_table, usual_width
 from scenarios.readers.times import typical_step
 from scenarios.readers.video_columns import (
     COLUMN_NAMES,
@@ -42,6 +43,10 @@ class VideoFrame(NamedTuple):
     bits: float
     type: str
     """I, P or B; empty where the file does not say."""
+    role: str = ""
+    """key, reference or disposable; empty for what is usual: key for I, reference for P, disposable for B."""
+    order: int = 0
+    """It grows in the order of decoding; 0 throughout where B frames just follow the next I or P frame."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +58,7 @@ class VideoOptions(Selection):
     time_unit: str | None = None
     frame_rate: float | None = None
     gop: str | None = None
+    b_pyramid: bool | None = None
 
 
 def parse_video(text: str, notes: Notes, options: VideoOptions) -> tuple[VideoFrame, ...]:
@@ -91,7 +97,7 @@ def parse_video(text: str, notes: Notes, options: VideoOptions) -> tuple[VideoFr
     parts = [sheet.require(name).position for name in _X264_BITS] if sheet.has("tex") else [size.position]
     sizes = map(sum, zip(*(sheet.numbers(part, SIZE, size_unit) for part in parts), strict=True))
     frames = sorted(map(VideoFrame, times, sizes, _types(sheet, times, options)), key=lambda frame: frame.time)
-    _check_order(sheet, clock, times, frames)
+    _check_order(sheet, clock, times, frames, options)
     notes.facts["sizes"] = f"{' + '.join(map(sheet.name, parts))}, in {size_unit}"
     if options.frame_rate:
         order = sheet.name(clock.position) if clock else "the rows"
@@ -99,12 +105,30 @@ def parse_video(text: str, notes: Notes, options: VideoOptions) -> tuple[VideoFr
     elif clock:
         notes.facts["times"] = f"{sheet.name(clock.position)}, in {time_unit}"
         _check_pace(sheet, clock, times, time_unit, stated=bool(options.time_unit or not sheet.guessed))
-    return tuple(
+    frames = [
         VideoFrame(
             index / options.frame_rate if options.frame_rate else frame.time - frames[0].time,
             frame.bits,
             options.gop[index % len(options.gop)] if options.gop else frame.type,
         )
+        for index, frame in enumerate(frames)
+    ]
+    return _with_roles(frames, sheet, sorted(range(len(times)), key=times.__getitem__), options)
+
+
+def _with_roles(
+    frames: list[VideoFrame], sheet: Sheet, rows: list[int], options: VideoOptions
+) -> tuple[VideoFrame, ...]:
+    """Note where the frames depart from the classic pattern. ``rows`` are their places in the sheet."""
+    clues = None if options.gop else gather_clues(sheet, rows)
+    pyramids = find_pyramids([frame.type for frame in frames], clues, options.b_pyramid, sheet.notes)
+    needed = set(pyramids.references)
+    if clues and (key := sheet.column("key_frame")) is not None:  # Later frames may refer across such an I frame.
+        needed.update(at for at, row in enumerate(rows) if frames[at].type == "I" and sheet.rows[row].cell(key) == "0")
+    if not needed:
+        return tuple(frames)
+    return tuple(
+        frame._replace(role="reference" * (index in needed), order=pyramids.order[index])
         for index, frame in enumerate(frames)
     )
 
@@ -246,7 +270,9 @@ def _type(sheet: Sheet, row: Row, column: int, *, reordered: bool) -> str:
     return TYPES[cell]
 
 
-def _check_order(sheet: Sheet, clock: Column | None, times: list[float], frames: list[VideoFrame]) -> None:
+def _check_order(
+    sheet: Sheet, clock: Column | None, times: list[float], frames: list[VideoFrame], options: VideoOptions
+) -> None:
     of_frames = sheet.has("pkt_size", *_TYPE_NAMES)
     packets = sheet.has("flags", "dts_time", "dts") or (_is_from_ffprobe(sheet) and not of_frames)
     if packets and (clock is None or sheet.headings[clock.position].matches("dts_time")):
@@ -254,6 +280,11 @@ def _check_order(sheet: Sheet, clock: Column | None, times: list[float], frames:
     elif _is_from_ffprobe(sheet):
         if len(set(times)) < 0.75 * len(times):
             sheet.notes.doubt(f"many frames share their times, as if from several streams; {_AGAIN}")
+    elif not options.layout and _is_bare(sheet, times):
+        sheet.notes.doubt(
+            "every row is read as a video frame, in display order, though a list of packets has the order of decoding "
+            f"and may hold sound; name its columns with columns to confirm that, or {_AGAIN}"
+        )
     elif clock is None and (numbered := _shuffled_numbers(sheet)):
         sheet.notes.doubt(
             f"the rows are read in display order, though the column {numbered} has another; "
@@ -264,6 +295,13 @@ def _check_order(sheet: Sheet, clock: Column | None, times: list[float], frames:
             "the rows are read in display order, but start with I P and end with B, as in the order of decoding; "
             'if so, add a column "display_order"'
         )
+
+
+def _is_bare(sheet: Sheet, times: list[float]) -> bool:
+    """Whether it is mere sizes, or sizes with times that could be those of decoding."""
+    if sheet.layout == "sizes":
+        return usual_width(sheet) == 1
+    return sheet.layout == TIMES_AND_SIZES and times == sorted(times)
 
 
 def _shuffled_numbers(sheet: Sheet) -> str:

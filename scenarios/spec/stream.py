@@ -9,7 +9,8 @@ from typing import Annotated, Self
 from pydantic import PlainValidator, model_validator
 
 from scenarios.fields import Count, Deadline, File, Name, Names, Table, Time, positive
-from scenarios.readers.reading import read
+from scenarios.readers.film import is_film, parse_film
+from scenarios.readers.reading import read, read_in_place
 from scenarios.readers.video import VideoFrame, VideoOptions, parse_video
 from scenarios.readers.video_columns import LAYOUTS
 from scenarios.spec.recordings import Columns, Where, reader_options
@@ -18,7 +19,7 @@ from simcore.deadlines import tightest_deadline
 from simcore.errors import quote
 from simcore.options import choice, quantity
 
-_VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop", "columns", "where")
+_VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop", "b_pyramid", "columns", "where")
 
 
 def _benefit(value: object) -> float | dict[str, float]:
@@ -50,6 +51,7 @@ class Stream(Table):
     time_unit: str | None = None
     frame_rate: Annotated[float, positive(units.NUMBER)] | None = None
     gop: str | None = None
+    b_pyramid: bool | None = None
     columns: Columns | None = None
     where: Where | None = None
     _frames: tuple[VideoFrame, ...] = ()
@@ -76,8 +78,14 @@ class Stream(Table):
             raise InputError(f"gop: must be frame types in display order, such as IBBPBB, not {quote(self.gop)}")
         if self.layout and self.columns:
             raise InputError("give either layout or columns, not both")
+        film = is_film(self.video)
+        if film and (idle := [key for key in _VIDEO_KEYS if key != "frame_rate" and getattr(self, key) is not None]):
+            raise InputError(f"{idle[0]}: this value only makes sense for a trace, and {self.video.name} is a film")
         try:
-            frames = read("video", self.video, parse_video, reader_options(self, VideoOptions))[: self.count]
+            if film:
+                frames = read_in_place("video", self.video, parse_film, self.frame_rate)[: self.count]
+            else:
+                frames = read("video", self.video, parse_video, reader_options(self, VideoOptions))[: self.count]
         except InputError as error:
             raise InputError(f"video: {error}") from None
         if isinstance(self.benefit, dict) and not frames[0].type:

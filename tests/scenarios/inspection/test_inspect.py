@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::simcore.InputWarning")
 @pytest.mark.parametrize(
     ("path", "options", "lines"),
     [
-        (INPUTS / "mpegts.csv", [], ["a video trace", "layout ffprobe-packets", "frames 4, 1 I, 2 P, 1 B", "4,050"]),
+        (INPUTS / "mpegts.csv", [], ["a video layout", "layout ffprobe-packets", "frames 4, 1 I, 2 P, 1 B", "4,050"]),
         (INPUTS / "many-receivers.txt", ["where.RNTI=2"], ["an SNR trace", "9, of which where keeps 3", "SNR 12 dB"]),
         (INPUTS / "rates-only.csv", ["interval=1"], ["a rate trace", "rate 1.5 Mb/s to 4.75 Mb/s"]),
         (INPUTS / "ping.txt", [], ["a loss log", "lost 1 (33.3%)"]),

@@ -8,6 +8,7 @@ from functools import cache
 
 import pytest
 
+from scenarios.readers.references import references
 from tests.scenarios.readers.support import attempt, video
 from tests.support import ROOT, write
 
@@ -31,11 +32,18 @@ def probe(film, arguments):
     return subprocess.run(["ffprobe", "-v", "error", *arguments.split(), film], capture_output=True, text=True).stdout
 
 
+def read(path, **options):
+    """With the one thing that a list of decoded frames does not tell."""
+    frames, said = attempt(video, path, **options)
+    return attempt(video, path, b_pyramid=True, **options) if "b_pyramid" in said else (frames, said)
+
+
 def assert_right(frames, film):
     decoded = json.loads(probe(film, "-select_streams v:0 -show_frames -of json"))["frames"]
     assert {frame["pict_type"] for frame in decoded} == {"I", "P", "B"}
-    assert [frame[1:] for frame in frames] == [(8 * int(frame["pkt_size"]), frame["pict_type"]) for frame in decoded]
+    assert [frame[1:3] for frame in frames] == [(8 * int(frame["pkt_size"]), frame["pict_type"]) for frame in decoded]
     assert [frame.time for frame in frames] == pytest.approx([number / 25 for number in range(25)])
+    assert references(frames) == references(video(film))
 
 
 @pytest.mark.parametrize("form", ["mp4", "mkv", "ts", "h264"])
@@ -43,10 +51,10 @@ def assert_right(frames, film):
 def test_the_commands_of_the_manual(entries, form, films):
     (command,) = [command for command in COMMANDS if entries in command]
     subprocess.run(command.replace("clip.mp4", f"clip.{form}"), shell=True, cwd=films, check=True)
-    frames, said = attempt(video, films / "clip.csv")
+    frames, said = read(films / "clip.csv")
     if form == "h264":
         assert frames is None and "set frame_rate" in said
-        frames, said = attempt(video, films / "clip.csv", frame_rate=25)
+        frames, said = read(films / "clip.csv", frame_rate=25)
     if (form, entries) == ("h264", "packet="):
         assert "order of decoding" in said and FRAMES in said
     else:
@@ -66,7 +74,7 @@ def test_the_commands_of_the_manual(entries, form, films):
     ],
 )
 def test_other_outputs_of_a_film_with_sound(arguments, films, tmp_path):
-    frames, said = attempt(video, write(tmp_path / "trace", probe(films / "clip.ts", arguments)))
+    frames, said = read(write(tmp_path / "trace", probe(films / "clip.ts", arguments)))
     assert said == ""
     assert_right(frames, films / "clip.ts")
 
@@ -74,14 +82,22 @@ def test_other_outputs_of_a_film_with_sound(arguments, films, tmp_path):
 @pytest.mark.parametrize("form", ["mp4", "mkv", "ts"])
 def test_packets_of_sound_are_noticed(form, films, tmp_path):
     text = probe(films / f"clip.{form}", "-show_entries packet=pts_time,dts_time,size,flags -of csv")
-    frames, said = attempt(video, write(tmp_path / "trace", text))
+    frames, said = read(write(tmp_path / "trace", text))
     assert "sound" in said and "-select_streams v:0" in said
     assert_right(frames, films / f"clip.{form}")
 
 
+@pytest.mark.parametrize("entries", ["packet=size", "packet=dts,size", "packet=dts_time,size", "frame=pkt_size"])
+@pytest.mark.parametrize("streams", ["", "-select_streams v:0"])
+def test_bare_lists_are_not_read_in_silence(entries, streams, films, tmp_path):
+    path = write(tmp_path / "trace", probe(films / "clip.mp4", f"{streams} -show_entries {entries} -of csv=p=0"))
+    frames, said = attempt(video, path, gop="IBBP", frame_rate=25, size_unit="bytes")
+    assert frames is None or "-select_streams v:0" in said
+
+
 @pytest.mark.parametrize("form", ["default=nk=1", "default=nk=1:nw=1"])
 def test_values_without_keys_are_refused(form, films, tmp_path):
-    frames, said = attempt(video, write(tmp_path / "trace", probe(films / "clip.ts", f"{FRAMES} -of {form}")))
+    frames, said = read(write(tmp_path / "trace", probe(films / "clip.ts", f"{FRAMES} -of {form}")))
     assert frames is None and "-of csv" in said
 
 
@@ -90,7 +106,7 @@ def test_a_varying_frame_rate_is_not_taken_for_sound(reordered, tmp_path):
     source = f"-f lavfi -i testsrc=d=5:s=64x48:r=30 -vf select='gt(random(0),0.45)' -vsync vfr -g 6 -bf {reordered}"
     subprocess.run(["ffmpeg", "-v", "error", *source.split(), "-c:v", "libx264", tmp_path / "v.mp4"], check=True)
     packets, frames = (
-        attempt(video, write(tmp_path / "trace", probe(tmp_path / "v.mp4", f"{entries} -of csv")))
+        read(write(tmp_path / "trace", probe(tmp_path / "v.mp4", f"{entries} -of csv")))
         for entries in ("-show_entries packet=pts_time,dts_time,size,flags", FRAMES)
     )
     assert packets == frames and frames[1] == ""
@@ -98,5 +114,5 @@ def test_a_varying_frame_rate_is_not_taken_for_sound(reordered, tmp_path):
 
 def test_sound_that_cannot_be_told_apart_is_refused(films, tmp_path):
     text = probe(films / "clip.mp4", "-show_entries packet=pts_time,dts,size,flags -of compact")
-    frames, said = attempt(video, write(tmp_path / "trace", text))
+    frames, said = read(write(tmp_path / "trace", text))
     assert frames is None and "sound" in said and "-select_streams v:0" in said

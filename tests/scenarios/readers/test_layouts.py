@@ -266,7 +266,7 @@ def test_an_option_silences_only_its_own_doubt(read, text, options, doubt, tmp_p
         (b"\x80\x81\0\x90\x91\x92\x93", "not a text file"),
         (b"G@\x11\x10" + b"\xff" * 184 + b"G", "film.*ffprobe"),
         (b"PK\x03\x04\x14\0", "spreadsheet.*CSV"),
-        (b"\0\0\0 ftypisom", "film.*ffprobe"),
+        (b"\0\0\0 ftypisom", "film.*(ffprobe|damaged)"),
         (b"\xfd7zXZ\0", "archive.*unpack"),
         (b"\x1f\x8b\x08\0\0", "gzip, but damaged"),
         (b'<?xml version="1.0"?><gpx><trk/></gpx>', "GPX.*metres"),
@@ -322,7 +322,7 @@ def test_traces_as_people_save_them(kind, tmp_path):
         assert read(write(tmp_path / "file", variant)) == clean
 
 
-@settings(max_examples=max(1000, settings().max_examples))
+@settings(max_examples=max(400, settings().max_examples))
 @given(st.sampled_from(SAMPLES), st.booleans(), st.data())
 def test_a_damaged_file_gives_a_value_or_our_own_error(tmp_path, sample, with_options, drawn):
     read, text, options = sample

@@ -34,9 +34,15 @@ def test_real_video_traces(name, size, bits, last, data):
 
 
 def test_the_three_ffprobe_files_agree(data):
-    frames = video(data / "video" / "ffprobe_frames.csv")
+    with pytest.warns(InputWarning, match="set b_pyramid"):
+        video(data / "video" / "ffprobe_frames.csv")
+    frames = video(data / "video" / "ffprobe_frames.csv", b_pyramid=True)
     assert (len(frames), sum(frame.bits for frame in frames)) == (300, 8 * 173_353)
-    assert frames == video(data / "video" / "ffprobe_frames.json") == video(data / "video" / "ffprobe_packets.csv")
+    assert (
+        frames
+        == video(data / "video" / "ffprobe_frames.json", b_pyramid=True)
+        == video(data / "video" / "ffprobe_packets.csv")
+    )
 
 
 def test_a_terse_trace_asks_for_what_it_lacks(data):
@@ -156,7 +162,7 @@ def test_a_column_name_tells_bytes_from_bits(tmp_path):
 
 
 def test_a_real_video_runs_over_a_real_link(data):
-    stream = {"video": data / "video" / "ffprobe_frames.json", "playout_delay": 1}
+    stream = {"video": data / "video" / "ffprobe_packets.csv", "playout_delay": 1, "duration": 2}
     link = {"snr_trace": data / "link" / "ucc5g_driving_B_2020.01.16_12.10.03.csv"}
     result = cell(
         link,
@@ -164,6 +170,6 @@ def test_a_real_video_runs_over_a_real_link(data):
         packet_size="1000 B",
         streams=[stream],
     ).run()
-    packets = sum(math.ceil(frame.bits / 8000) for frame in video(stream["video"]))
+    packets = sum(math.ceil(frame.bits / 8000) for frame in video(stream["video"], duration=2))
     assert (len(result.requests), result.audit()) == (2 * packets, [])
     assert result.decodable_frames["d2"] > result.decodable_frames["d1"] == 0
