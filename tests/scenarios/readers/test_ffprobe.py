@@ -112,6 +112,18 @@ def test_a_varying_frame_rate_is_not_taken_for_sound(reordered, tmp_path):
     assert packets == frames and frames[1] == ""
 
 
+@pytest.mark.parametrize("form", ["mp4", "mkv", "ts"])
+@pytest.mark.parametrize("codec", ["libx264 -b-pyramid normal", "libx264 -b-pyramid none", "mpeg2video"])
+def test_the_times_of_decoding_tell_a_pyramid_of_two(codec, form, tmp_path):
+    film = tmp_path / f"v.{form}"
+    source = f"-f lavfi -i testsrc=d=1:s=64x48 -pix_fmt yuv420p -bf 2 -g 12 -c:v {codec}"
+    subprocess.run(["ffmpeg", "-v", "error", *source.split(), film], check=True)
+    text = probe(film, "-show_entries packet=pts_time,dts_time,size,flags -of csv")
+    frames, said = attempt(video, write(tmp_path / "trace", text))
+    assert (references(frames), said) == (references(video(film)), "")
+    assert any(frame.role for frame in frames) == ("normal" in codec)
+
+
 def test_sound_that_cannot_be_told_apart_is_refused(films, tmp_path):
     text = probe(films / "clip.mp4", "-show_entries packet=pts_time,dts,size,flags -of compact")
     frames, said = read(write(tmp_path / "trace", text))
