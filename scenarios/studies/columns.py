@@ -36,5 +36,5 @@ class Columns:
     def cells(self, records: Iterable[Record]) -> Iterator[tuple[Any, ...]]:
         """A figure is None if the run failed, or if the release that made it had no such figure."""
         read = lru_cache(json.loads)
-        for row, figures, error in records:
+        for row, figures, error, _ in records:
             yield (*read(row.point), row.label, row.sample, row.seed, *map(figures.get, self.figures), error, row.row)

@@ -48,7 +48,7 @@ class RowMaker:
         metrics = self._define(packed, Definition(json.dumps(list(study.metrics)), None), dict(study.metrics))
         for point in points(study):
             cells = json.dumps([as_cell(value) for value in point.values()])
-            scenario = "" if callable(study.scenario) else self._scenario(_varied(study, point))
+            scenario = "" if callable(study.scenario) else self._scenario(scenario_at(study, point))
             for sample in range(study.samples):
                 seed = sample_seed(study, sample)
                 if callable(study.scenario):
@@ -81,7 +81,8 @@ class RowMaker:
         return self._store.define(part, definition, old)
 
 
-def _varied(study: Design, point: Mapping[str, Any]) -> Scenario:
+def scenario_at(study: Design, point: Mapping[str, Any]) -> Scenario:
+    """For a study whose scenario is no function."""
     base = study.scenario
     try:
         with relative_to(Path(study.folder)):

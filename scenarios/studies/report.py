@@ -15,9 +15,11 @@ from scenarios.studies.tally import Tally
 from simcore.files.output import write_csv, write_text
 
 
-def write_report(study: Design, columns: Columns, store: Store, folder: Path, new_runs: int) -> StudyResult:
+def write_report(
+    study: Design, columns: Columns, store: Store, folder: Path, new_runs: int, *, plots: bool
+) -> StudyResult:
     write_csv(folder / "results.csv", columns.names, columns.cells(store.records()))
-    write_csv(folder / "timings.csv", ["row", "seconds"], ((o.row, f"{o.seconds:.6f}") for o in store.origins()))
+    write_csv(folder / "timings.csv", ["row", "seconds", "decisions", "seconds_deciding"], _timings(store))
     releases = _write_releases(store, folder / "releases.csv")
     write_text(folder / "manifest.json", json.dumps(_manifest(study, releases), indent=2, ensure_ascii=False) + "\n")
     tally = Tally(columns.keys, list(labelled(study)), columns.figures)
@@ -25,7 +27,8 @@ def write_report(study: Design, columns: Columns, store: Store, folder: Path, ne
     for name, table in (("summary", tally.summary), ("differences", tally.differences)):
         header = list(table[0]) if table else [*columns.keys, "scheduler", "baseline", "samples"]
         write_csv(folder / f"{name}.csv", header, (list(row.values()) for row in table))
-    _draw(study, tally.summary, folder)
+    if plots:
+        _draw(study, tally.summary, folder)
     names: Counter[str] = Counter()
     for release, runs in releases:
         names[name_release(release, this_release())] += runs
@@ -33,6 +36,12 @@ def write_report(study: Design, columns: Columns, store: Store, folder: Path, ne
     return StudyResult(
         folder, *counts, tally.summary, tally.differences, columns, study.samples, tuple(study.metrics), dict(names)
     )
+
+
+def _timings(store: Store) -> Iterator[tuple[object, ...]]:
+    for origin, record in zip(store.origins(), store.records(), strict=True):
+        deciding = (record.timing.decisions, f"{record.timing.seconds:.6f}") if record.timing else (None, None)
+        yield (origin.row, f"{origin.seconds:.6f}", *deciding)
 
 
 def _draw(study: Design, summary: list[dict[str, Any]], folder: Path) -> None:

@@ -12,6 +12,7 @@ from scenarios.studies import format1
 from scenarios.studies.locking import has_locks, locked
 from scenarios.studies.parts import Part
 from scenarios.studies.releases import Release
+from scenarios.studies.stopwatch import Timing
 from scenarios.studies.worker import Job, Measurement
 from simcore import InputError, OutputError
 from simcore.files.output import make_folder
@@ -76,6 +77,7 @@ SELECT row, max(id), scenario, scheduler, metrics, build FROM (
 ) GROUP BY row
 """
 _PAGE = 1000
+_TIMING = "#timing"  # It is stored among the figures, but is none: it depends on the machine.
 
 
 class Row(NamedTuple):
@@ -96,6 +98,7 @@ class Record(NamedTuple):
     row: Row
     figures: dict[str, Any]
     error: str | None
+    timing: Timing | None
 
 
 class Origin(NamedTuple):
@@ -134,6 +137,10 @@ def open_store(folder: Path, *, write: bool) -> Iterator["Store"]:
         raise OutputError(f"{path}: cannot be used: {error}") from None
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: is damaged ({error}); it was left as it is, so use another folder") from None
+
+
+def _stored_figures(measurement: Measurement) -> str | None:
+    return None if measurement.figures is None else json.dumps(measurement.figures | {_TIMING: measurement.timing})
 
 
 class Store:
@@ -205,10 +212,7 @@ class Store:
                 """INSERT OR REPLACE INTO runs
                    SELECT scenario, scheduler, metrics, seed, point, label, sample, ?, ?, ?, ?, build
                    FROM plan WHERE row = ?""",
-                (
-                    (m.figures and json.dumps(m.figures), m.error, m.seconds, json.dumps(m.release), m.row)
-                    for m in measurements
-                ),
+                ((_stored_figures(m), m.error, m.seconds, json.dumps(m.release), m.row) for m in measurements),
             )
 
     def publish(self) -> None:
@@ -223,8 +227,10 @@ class Store:
         rows = self._database.execute(
             *((f"{query} ORDER BY row",) if row is None else (f"{query} WHERE row = ?", (row,)))
         )
-        for *fields, figures, error in rows:
-            yield Record(Row(*fields), json.loads(figures or "{}"), error)
+        for *fields, stored, error in rows:
+            figures = json.loads(stored or "{}")
+            timing = figures.pop(_TIMING, None)
+            yield Record(Row(*fields), figures, error, timing and Timing(*timing))
 
     def origins(self) -> Iterator[Origin]:
         read = lru_cache(json.loads)

@@ -1,7 +1,7 @@
 """Running a study: plan its rows, do those that are missing, and report."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from scenarios.studies import format1
@@ -20,21 +20,31 @@ from simcore import InputError, InputWarning
 from simcore.names import count
 
 
-def sweep(study: Design, folder: Path, pool: Pool, *, progress: bool, keep_old: bool) -> StudyResult:
+def sweep(
+    study: Design,
+    folder: Path,
+    pool: Pool,
+    *,
+    progress: bool,
+    keep_old: bool,
+    plots: bool = True,
+    on_planned: Callable[[Store, Path], None] | None = None,
+) -> StudyResult:
+    """``on_planned`` takes the place of the warnings about the folder's earlier runs."""
     columns = Columns.of(study.vary, study.metrics)
     with open_store(folder, write=True) as store:
         store.plan(RowMaker(study, store, folder).rows())
         if keep_old:
             store.keep_older()
         missing = store.count_missing()
-        _warn_of_history(store, folder)
+        (on_planned or _warn_of_history)(store, folder)
         with showing_progress(folder.resolve().name, missing, shown=progress) as advance:
             for measurements in dispatch(store.missing(study.detail), pool):
                 _check_code(measurements)
                 store.add(measurements)
                 advance(len(measurements))
         store.publish()
-        return write_report(study, columns, store, folder, missing)
+        return write_report(study, columns, store, folder, missing, plots=plots)
 
 
 def _check_code(measurements: Iterable[Measurement]) -> None:

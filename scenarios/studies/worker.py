@@ -14,9 +14,13 @@ from scenarios.studies.metrics import measure
 from scenarios.studies.parts import Part, unpack
 from scenarios.studies.releases import Release, this_release
 from scenarios.studies.scripts import Script, labelled_run
-from simcore import Result
+from scenarios.studies.stopwatch import Stopwatch, Timing
+from simcore import Result, Scheduler
 from simcore.plugins import NEIGHBOURS, describe
 from simcore.trace.events import Detail
+
+REFUSED = "refused: "
+"""What the error of a run starts with if its scheduler has refused the scenario."""
 
 
 class Job(NamedTuple):
@@ -37,6 +41,7 @@ class Measurement(NamedTuple):
     error: str | None
     seconds: float
     release: Release
+    timing: Timing | None = None
 
 
 def work(jobs: Sequence[Job]) -> list[Measurement]:
@@ -45,18 +50,22 @@ def work(jobs: Sequence[Job]) -> list[Measurement]:
 
 def _measure(job: Job) -> Measurement:
     release, start = this_release(), time.perf_counter()
+    watch = None
     try:
-        if isinstance(message := unpack(job.scenario), str):  # The user's scenario function has failed.
-            return Measurement(job.row, None, message, 0.0, release)
-        result = _run(job, job.detail)
-        figures = result.summary() | measure(unpack(job.metrics), result, partial(_run, job, "full"))
+        if isinstance(scenario := unpack(job.scenario), str):  # The user's scenario function has failed.
+            return Measurement(job.row, None, scenario, 0.0, release)
+        scheduler = unpack(job.scheduler)
+        watch = None if isinstance(scenario, Script) else Stopwatch.around(scheduler)
+        result = _run(job, watch or scheduler, job.detail)
+        figures = result.summary() | measure(unpack(job.metrics), result, partial(_run, job, scheduler, "full"))
     except (Exception, SystemExit) as error:
-        return Measurement(job.row, None, describe(error), time.perf_counter() - start, release)
-    return Measurement(job.row, figures, None, time.perf_counter() - start, release)
+        message = REFUSED * bool(watch and watch.refused) + describe(error)
+        return Measurement(job.row, None, message, time.perf_counter() - start, release)
+    return Measurement(job.row, figures, None, time.perf_counter() - start, release, watch.timing if watch else None)
 
 
-def _run(job: Job, detail: Detail) -> Result:
-    scenario, scheduler = unpack(job.scenario), unpack(job.scheduler)
+def _run(job: Job, scheduler: Scheduler, detail: Detail) -> Result:
+    scenario = unpack(job.scenario)
     if isinstance(scenario, Script):
         return labelled_run(scenario.simulation(scheduler, job.seed), job.label)
     return Simulation(scenario, scheduler, seed=job.seed, detail=detail, name=job.label).run()

@@ -1,0 +1,50 @@
+"""Timing a scheduler's decisions, and noting whether it refuses the scenario."""
+
+from time import perf_counter
+from typing import NamedTuple
+
+from simcore import InputError, Scheduler, Transmission, View, Wait
+from simcore.plugins import fresh_copy
+
+
+class Timing(NamedTuple):
+    decisions: int
+    seconds: float
+    """Of the wall clock, in all of them together."""
+
+
+class Stopwatch(Scheduler):
+    """Stands in for a scheduler in one run. ``around`` makes one."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.refused = False
+        self._decisions, self._seconds = 0, 0.0
+        self._scheduler = fresh_copy(scheduler)
+        self.claim = self._scheduler.claim  # type: ignore[method-assign]  # So that its errors name its own class.
+
+    @staticmethod
+    def around(scheduler: Scheduler) -> "Stopwatch":
+        return (_ProactiveStopwatch if type(scheduler).proactive is True else Stopwatch)(scheduler)
+
+    def __deepcopy__(self, memo: object) -> "Stopwatch":
+        """It holds the run's own copy already."""
+        return self
+
+    @property
+    def timing(self) -> Timing:
+        return Timing(self._decisions, self._seconds)
+
+    def choose(self, view: View) -> Transmission | Wait | None:
+        start = perf_counter()
+        try:
+            choice = self._scheduler.choose(view)
+        except InputError:
+            self.refused = True
+            raise
+        self._seconds += perf_counter() - start
+        self._decisions += 1
+        return choice
+
+
+class _ProactiveStopwatch(Stopwatch):
+    proactive = True
