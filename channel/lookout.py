@@ -73,4 +73,5 @@ class Lookout:
         self.delay: Mapping[str, float] = MappingProxyType({name: port.delay for name, port in ports.items()})
         self.longest_lag = max([port.airtime + port.delay for port in ports.values() if port.max_rate], default=0.0)
         """The longest time that a frame at a link's own rate takes to arrive."""
+        self.outage = not all(self.max_rate.values())
         self._recorder.journal.append(Measured(now, {port.name: port.link.snr_db(now) for port in seen}))

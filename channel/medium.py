@@ -1,9 +1,8 @@
 """The shared broadcast medium: one frame on the air at a time."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from operator import itemgetter
-from typing import get_args
 
 import simpy
 
@@ -13,10 +12,9 @@ from simcore.clock import Clock, Delivery, Phase
 from simcore.deadlines import on_time, tightest_deadline
 from simcore.errors import InputError
 from simcore.phy.layers import Phy
-from simcore.trace.events import Frame, Header, Passage
+from simcore.trace.events import Frame, Header
 from simcore.units import format_time
 
-_PASSAGES = get_args(Passage)
 _TIME = itemgetter(0)
 # The deadline rule forgives rounding error, which grows with the time. This much of a frame's length is too much.
 _MOST_BLUR = 0.1
@@ -28,9 +26,13 @@ class Medium:
 
     def __init__(self, clock: Clock, header: Header, phy: Phy, ports: Sequence[Port]) -> None:
         self.phy = phy
+        self.airtime = lru_cache(maxsize=2048)(lambda rate: phy.airtime(rate))
+        """Of a data frame. Schedulers get this very function, so it is no method, which would lead to its object."""
         self.gap = header.gap
         self.ports = {port.name: port for port in ports}
         self.free_at = 0.0
+        self.last_arrival = 0.0
+        """When all frames sent so far have passed every destination."""
         self.contended = bool(header.mean_backoff)
         self.contention: simpy.Event | None = None
         """While the source counts down to its next frame: the event for which reports have to wait."""
@@ -42,11 +44,6 @@ class Medium:
         self._had_turn: set[str] | None = None
         self._reporting: dict[str, float] = {}
         self._rounding = 0.0
-
-    @property
-    def last_arrival(self) -> float:
-        """When all frames sent so far have passed every destination."""
-        return max(port.last_arrival for port in self.ports.values())
 
     def contend(self) -> float:
         """Start the wait that comes before a frame of the source, and return its end."""
@@ -111,13 +108,15 @@ class Medium:
     def broadcast(self, frame: Frame, data: bytes) -> None:
         """Let ``frame`` pass every destination. Its inbox gets the frame, its bytes, and what became of it."""
         start, end, rate = frame.start, frame.end, frame.rate
-        parcels = {passage: (frame, data, passage) for passage in _PASSAGES}
+        heard = (frame, data, "heard")
         deliveries: list[Delivery] = []
         for port in self.ports.values():
             time = end + port.delay
             if time < port.last_arrival:  # A frame never overtakes another.
                 time = port.last_arrival
             port.last_arrival = time
-            deliveries.append((time, port.inbox, parcels[port.carry(start, rate)]))
+            passage = port.carry(start, rate)
+            deliveries.append((time, port.inbox, heard if passage == "heard" else (frame, data, passage)))
         deliveries.sort(key=_TIME)
+        self.last_arrival = deliveries[-1][0]
         self._clock.deliver(deliveries)

@@ -19,7 +19,6 @@ from simcore.trace.events import Header
 from simcore.view import PacketSet, Ranking
 
 _ID = attrgetter("id")
-_DEADLINE = attrgetter("deadline")
 
 
 class Backlog:
@@ -51,20 +50,14 @@ class Backlog:
         self._shortlists: dict[Ranking, Shortlist] = {}
         lookout.on_change = self._link_changed
 
-    def release(self, requests: Sequence[Request], now: float) -> None:
-        """Take in requests that appear together."""
-        beliefs, touched = self.beliefs, self.touched
+    def release(self, requests: Sequence[Request]) -> None:
+        """Take in requests that have the same packet, release and deadline. Call ``follow_links`` afterwards."""
+        beliefs, first = self.beliefs, requests[0]
         for request in requests:
             beliefs[request.destination].release(request)
-            touched[request.packet] = None
-        self.follow_links()
-        soonest = min(map(_DEADLINE, requests))
-        if soonest == max(map(_DEADLINE, requests)):
-            self._watch(requests)
-        else:
-            for request in requests:
-                self._watch((request,))
-        if soonest < now + self._lookout.longest_lag or not all(self._lookout.max_rate.values()):
+        self.touched[first.packet], now = None, first.release
+        self._watch(requests)
+        if first.deadline < now + self._lookout.longest_lag or self._lookout.outage:
             for request in requests:
                 if not _meets(beliefs[request.destination].port, now, request):
                     self.out_of_reach.add(request.id)
@@ -109,11 +102,12 @@ class Backlog:
             lookout.refresh()
         while (by_deadline and by_deadline[0][0] <= now + lookout.longest_lag) or self._near:
             while by_deadline and by_deadline[0][0] <= now + lookout.longest_lag:
-                beliefs = self.beliefs
                 for request in heapq.heappop(by_deadline)[2]:
-                    belief = beliefs[request.destination]
+                    belief = self.beliefs[request.destination]
                     if request.packet in belief.pending or request.packet in belief.blocked:
                         self._near[request.id] = request
+            if not self._near:
+                break
             pushed = self._pushed
             self._judge_near(now)
             if pushed == self._pushed:  # Else a request has taken the place of another, and must be judged too.

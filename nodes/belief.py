@@ -1,7 +1,7 @@
 """What the source believes about one destination."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, Protocol
 
 from channel.port import Port
@@ -104,21 +104,22 @@ class Belief:
         self.pending[packet], self.jumbled, self._touched[packet] = self.blocked.pop(packet), True, None
 
     def expect(self, frame: Frame, trust: bool, final: bool) -> None:
-        """Guess what ``frame`` yields. Only a ``trust``ed guess is side information; a ``final`` one is fact."""
-        has, decoded = self.has, frame.packets
+        """Guess what ``frame`` yields. Only a ``trust``ed guess is side information; a ``final`` one is fact.
+
+        The caller marks the frame's packets as touched.
+        """
+        has = self.has
+        packets: Sequence[str] = frame.packets
         if frame.coefficients is not None:
-            decoded = self._expect_combination(frame, final)
-        elif len(decoded) > 1:
-            decoded = tuple([packet for packet in decoded if packet not in has])
-            if len(decoded) > 1:
-                return
-        for packet in decoded:
+            packets = self._expect_combination(frame, final)
+        elif len(packets) > 1 and len(packets := [packet for packet in packets if packet not in has]) > 1:
+            return
+        for packet in packets:
             if packet in has or packet in self.awaited:
                 continue
             state = self.pending if packet in self.pending else self.blocked
-            request = state.get(packet)
-            if request is not None:
-                arrival = self.port.last_arrival
+            if packet in state:
+                request, arrival = state[packet], self.port.last_arrival
                 if not (arrival <= request.deadline or on_time(arrival, request.deadline) or self._overhear):
                     continue
                 del state[packet]
@@ -128,7 +129,6 @@ class Belief:
                     self.parked[packet] = request
             elif not self._overhear:
                 continue
-            self._touched[packet] = None
             if trust:
                 has[packet] = None
             if not final:
@@ -138,7 +138,7 @@ class Belief:
         for each in (request, *self._behind.get(request.packet, ())):
             self._listener.guessed(each, guess)
 
-    def _expect_combination(self, frame: Frame, final: bool) -> tuple[str, ...]:
+    def _expect_combination(self, frame: Frame, final: bool) -> list[str]:
         frames = [frame]
         if self._expected_equations is None:
             self._expected_equations = self._reported_equations.copy()
@@ -150,7 +150,10 @@ class Belief:
             terms = zip(sent.packets, sent.coefficients or (), strict=True)
             solved += equations.add([term for term in terms if term[0] not in has])
         rows = equations.rows
-        return tuple([packet for packet in dict.fromkeys([*solved, *frame.packets]) if rows.get(packet) == 0])
+        if 0 not in rows.values():
+            return []
+        self._touched.update(dict.fromkeys(solved))
+        return [p for p in dict.fromkeys([*solved, *frame.packets]) if p not in has and rows.get(p) == 0]
 
     def learn(self, receipt: Receipt, equations: Equations, sent: float) -> None:
         """Take in a report that was ``sent`` earlier: whatever it does not confirm was lost."""

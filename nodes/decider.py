@@ -53,27 +53,34 @@ class Decider:
         unconfirmed = self._views.insight().unconfirmed() if self.proactive else ()
         return min([self._backlog.next_deadline(), *(request.deadline for request in unconfirmed)])
 
-    def decide(self, frame: int) -> Generator[simpy.Event, Any, Choice]:
-        """The decision on the frame with that number. It takes no simulated time."""
-        recorder, now, touched = self._recorder, self._clock.now, self._backlog.take_touched()
-        changes = self._views.changes(touched) if recorder.full else None
-        recorder.flush()
-        choice: Choice
-        if self.hands_over:
-            self.question, self._answered = self._views.view(lasting=True), simpy.Event(self._clock)
-            choice = yield self._answered
-        else:
-            choice = self._ask()
+    def decide(self, frame: int) -> Choice:
+        """The scheduler's decision on the frame with that number."""
+        changes = self._prepare()
+        return self._note(self._ask(), frame, changes)
+
+    def hand_over(self, frame: int) -> Generator[simpy.Event, Any, Choice]:
+        """The same from a script. No simulated time passes."""
+        changes = self._prepare()
+        self.question, self._answered = self._views.view(lasting=True), simpy.Event(self._clock)
+        return self._note((yield self._answered), frame, changes)
+
+    def _prepare(self) -> dict[str, Any] | None:
+        touched = self._backlog.take_touched()
+        self._recorder.flush()
+        return self._views.changes(touched) if self._recorder.full else None
+
+    def _note(self, choice: Choice, frame: int, changes: dict[str, Any] | None) -> Choice:
+        now = self._clock.now
         self.decisions += 1
-        recorder.journal.append(Decided(now))
+        self._recorder.journal.append(Decided(now))
         if changes is not None:
             if isinstance(choice, Transmission):
                 decision = Decision(now, frame, notes=plain(choice.notes) if choice.notes else None, **changes)
             else:
                 decision = Decision(now, None, until=None if choice is None else choice.until, **changes)
-            recorder.record(decision)
-        if choice is not None:
-            self._watchdog.decided(now, sends=not isinstance(choice, Wait))
+            self._recorder.record(decision)
+        if choice is not None and self.decisions >= self._watchdog.next_check:
+            self._watchdog.check(self.decisions, now, "waits" if isinstance(choice, Wait) else "frames")
         return choice
 
     def _ask(self) -> Choice:

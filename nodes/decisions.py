@@ -72,7 +72,7 @@ def _is_number(value: object) -> bool:
 
 
 def _legal_packets(packets: Any, known: Container[str]) -> tuple[str, ...]:
-    if isinstance(packets, str) or not isinstance(packets, set | tuple | list | Collection):
+    if type(packets) not in (tuple, set) and (isinstance(packets, str) or not isinstance(packets, Collection)):
         raise _IllegalError(f"packets must be a set of packet names, not {quote(packets)}")
     for packet in packets:
         if not isinstance(packet, str) or packet not in known:
@@ -91,7 +91,7 @@ def _legal_coefficients(coefficients: Any, packets: tuple[str, ...]) -> dict[str
     if not isinstance(coefficients, Mapping) or set(coefficients) != set(packets):
         raise _IllegalError("coefficients must be a dict with one entry for each packet of the frame")
     for packet, factor in coefficients.items():
-        if not isinstance(factor, numbers.Integral) or not 1 <= int(factor) <= 255:
+        if not (type(factor) is int or isinstance(factor, numbers.Integral)) or not 1 <= int(factor) <= 255:
             raise _IllegalError(f"the coefficient of {packet} must be from 1 to 255, not {quote(factor)}")
     return {packet: int(coefficients[packet]) for packet in packets}
 

@@ -76,9 +76,9 @@ class Desk:
         if batch.picture:
             self._recorder.record(batch.picture)
             self._recorder.journal.append(batch.picture)
-        requests: list[Request] = []
         for names, packet, deadline, benefit in batch.orders:
             self.packets.setdefault(packet, b"")
+            fresh = []
             for number, name in enumerate(names, self.count):
                 request, receiver = Request(name, packet, deadline, benefit, time, number), receivers[name]
                 held = packet in receiver.packets
@@ -88,13 +88,13 @@ class Desk:
                 if held:
                     receiver.wants.answer(request, None)
                 if again:
-                    self._tell_source(requests, lacks=False)
                     self._tell_source([request], lacks=True)
-                    requests = []
                 else:
-                    requests.append(request)
+                    fresh.append(request)
             self.count += len(names)
-        self._tell_source(requests, lacks=False)
+            if fresh:
+                self._tell_source(fresh, lacks=False)
+        self._backlog.follow_links()
         self.on_release()
 
     def demand(self, receiver: Receiver, packet: str, deadline: float, on_end: Callable[[], object]) -> Request | None:
@@ -113,16 +113,17 @@ class Desk:
         receiver.wants.add(request)
         receiver.wants.on_demand = (request, on_end)
         self._tell_source([request], lacks=True)
+        self._backlog.follow_links()
         self.on_release()
         return request
 
     def _tell_source(self, requests: list[Request], *, lacks: bool) -> None:
-        if requests:
-            time = requests[0].release
-            for request in requests if lacks else ():
-                self._backlog.beliefs[request.destination].deny(request.packet, time)
-            self._backlog.release(requests, time)
-            self._recorder.journal.append(Asked(time, requests, lacks))
+        """The requests have the same packet, release and deadline."""
+        first = requests[0]
+        if lacks:
+            self._backlog.beliefs[first.destination].deny(first.packet, first.release)
+        self._backlog.release(requests)
+        self._recorder.journal.append(Asked(first.release, requests, lacks))
 
     def _record(self, r: Request, cache: Lookup | None, *, lacks: bool) -> None:
         deadline = None if r.deadline == math.inf else r.deadline

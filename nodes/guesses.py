@@ -4,7 +4,7 @@ import math
 
 from channel.medium import Medium
 from nodes.backlog import Backlog
-from nodes.report_policies import InstantReports, ReportPolicy, ask
+from nodes.report_policies import InstantReports, NoReports, ReportPolicy, ask
 from simcore.clock import Clock
 from simcore.deadlines import on_time
 from simcore.trace.events import Frame, Timeout
@@ -25,10 +25,12 @@ class Guesses:
         self._beliefs = list(backlog.beliefs.values())
         self._bystanders = self._beliefs
         """Those that have neither asked for anything nor been able to report."""
+        self._touched = backlog.touched
         self._policy = policy
         self._instant = isinstance(policy, InstantReports)
         self._silence = policy.longest_silence()
         self._times_out = not self._instant and (policy.timeout is not None or self._silence < math.inf)
+        self._never = type(policy) is NoReports and not self._times_out
         self._longest_frame = 0.0
 
     @property
@@ -38,9 +40,13 @@ class Guesses:
 
     def frame_sent(self, frame: Frame) -> None:
         """Let the belief run ahead of the reports on ``frame``."""
-        self._longest_frame = max(self._longest_frame, frame.end - frame.start)
+        if frame.end - frame.start > self._longest_frame:
+            self._longest_frame = frame.end - frame.start
         rate, instant, next_decision = frame.rate, self._instant, self._medium.free_at
-        final = not instant and not self._times_out and ask(self._policy.after_frame, frame.end) is None
+        final = self._never or (not (instant or self._times_out) and ask(self._policy.after_frame, frame.end) is None)
+        if instant and self._medium.last_arrival <= next_decision:
+            return
+        self._touched.update(dict.fromkeys(frame.packets))
         for belief in self._beliefs:
             port = belief.port
             if instant and port.last_arrival <= next_decision:

@@ -9,7 +9,6 @@ from channel.port import Port
 from nodes.cache import Cache
 from nodes.equations import Equations
 from nodes.wants import Wants
-from simcore.clock import Clock
 from simcore.gf256 import add_multiple
 from simcore.trace.events import Decode, Eviction, Fate, Frame, Reason, Reception
 from simcore.trace.recorder import Recorder
@@ -19,7 +18,7 @@ class Receiver:
     """Without a payload every packet's bytes are empty, and the same code runs."""
 
     def __init__(
-        self, clock: Clock, recorder: Recorder, port: Port, packets: dict[str, bytes], wants: Wants, cache: Cache | None
+        self, recorder: Recorder, port: Port, packets: dict[str, bytes], wants: Wants, cache: Cache | None
     ) -> None:
         self.name = port.name
         self.port = port
@@ -34,45 +33,54 @@ class Receiver:
         self.missed: list[int] = []
         self.wasted = 0
         """The frames that it heard while it wanted something, and that gave it none of that."""
-        self._clock = clock
+        self._inbox = port.inbox
         self._recorder = recorder
         self._tracing = recorder.full
         self._overhear = recorder.trace.header.overhear
         self._buffer = recorder.trace.header.buffer
         self._buffered: dict[str, list[tuple[Frame, bytes]]] = {}
         self._last_combination: Frame | None = None
-        self._now = 0.0
 
     def listen(self, after_frame: Callable[["Receiver"], None] | None) -> Generator[simpy.Event, Any, None]:
         """The SimPy process. It must be created before the first frame is sent."""
-        inbox, wants, clock = self.port.inbox, self.wants, self._clock
+        inbox, wants, held, gained = self._inbox, self.wants, self.packets, self.gained
+        simple = not (self._tracing or self._overhear or self._buffer or self.cache)
         while True:
             frame, data, passage = yield inbox
-            self.last_frame, self._now, served = frame.index, clock.now, wants.served
+            self.last_frame = frame.index
             if passage != "heard":
                 self.missed.append(frame.index)
                 self._note_setback(frame, passage, passage, frame.packets)
+            elif simple and len(frame.packets) == 1 and frame.coefficients is None and not self._last_combination:
+                # What the general case below comes to for a plain packet. It is the innermost step of most runs.
+                packet = frame.packets[0]
+                if wants.serve(packet, inbox.time, frame, None):
+                    held[packet] = data
+                    gained.append(packet)
+                elif wants.open and wants.any_in_time(inbox.time):
+                    self.wasted += 1
             else:
+                served = wants.served
                 if frame.coefficients is None:
                     self._receive_xor(frame, data)
                 else:
                     self._receive_combination(frame, data, frame.coefficients)
-                if served == wants.served and wants.any_in_time(self._now):
+                if served == wants.served and wants.any_in_time(inbox.time):
                     self.wasted += 1
             if after_frame is not None:
                 after_frame(self)
 
     def _receive_xor(self, frame: Frame, data: bytes) -> None:
-        lacking: Sequence[str] = frame.packets
-        if len(lacking) > 1 or lacking[0] in self.packets:
-            lacking = self._lacking(frame)
+        lacking = self._lacking(frame)
         if len(lacking) > 1:
             self._note_setback(frame, "stored" if self._buffer else "undecodable", "undecodable", lacking)
             for packet in lacking if self._buffer else ():
                 self._buffered.setdefault(packet, []).append((frame, data))
             return
         if self._tracing:
-            self._recorder.record(Reception(self._now, frame.index, self.name, "decoded" if lacking else "redundant"))
+            self._recorder.record(
+                Reception(self._inbox.time, frame.index, self.name, "decoded" if lacking else "redundant")
+            )
         if lacking:
             data = data and self._strip(frame, data)
             if self._take(lacking[0], data, frame) and (self._buffered or self.equations.rows):
@@ -128,9 +136,9 @@ class Receiver:
         """Deal with a decoded packet, and tell whether it is kept."""
         if self._tracing:
             used = tuple(other for other in frame.packets if other in self.packets)
-            kept = self._overhear or self.wants.in_time(packet, self._now)
-            self._recorder.record(Decode(self._now, frame.index, self.name, packet, used, kept))
-        if not (self.wants.serve(packet, self._now, frame, waited_for) or self._overhear):
+            kept = self._overhear or self.wants.in_time(packet, self._inbox.time)
+            self._recorder.record(Decode(self._inbox.time, frame.index, self.name, packet, used, kept))
+        if not (self.wants.serve(packet, self._inbox.time, frame, waited_for) or self._overhear):
             return False
         self.packets[packet] = data
         self.gained.append(packet)
@@ -142,10 +150,10 @@ class Receiver:
         del self.packets[packet]
         self.evicted.append(packet)
         if self._tracing:
-            self._recorder.record(Eviction(self._now, self.name, packet))
+            self._recorder.record(Eviction(self._inbox.time, self.name, packet))
 
     def _note_setback(self, frame: Frame, fate: Fate, reason: Reason, packets: Sequence[str]) -> None:
         if self._tracing:
             lacking = tuple(packets) if reason == "undecodable" else ()
-            self._recorder.record(Reception(self._now, frame.index, self.name, fate, lacking))
-        self.wants.note_setback(packets, self._now, frame, reason)
+            self._recorder.record(Reception(self._inbox.time, frame.index, self.name, fate, lacking))
+        self.wants.note_setback(packets, self._inbox.time, frame, reason)

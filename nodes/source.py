@@ -63,41 +63,44 @@ class Source:
 
     def run(self) -> Generator[simpy.Event, Any, None]:
         """The SimPy process."""
-        clock, medium, decider = self._clock, self._medium, self._decider
+        clock, medium, lookout, decider = self._clock, self._medium, self._lookout, self._decider
         yield clock.at(0.0, Phase.DECISION)
         while True:
             # Reports may have claimed the medium, and more may be due at this instant, give or take rounding.
             while (now := clock.now) < medium.free_at or (now < (due := clock.peek()) and on_time(due, now)):
                 yield clock.at(medium.free_at if now < medium.free_at else due, Phase.DECISION)
             self.last_awake = now
-            self._lookout.refresh()
-            next_timeout = self._guesses.time_out()
-            has_work = decider.has_work()
-            if has_work and medium.contended and medium.contention is None:
-                yield clock.at(medium.contend(), Phase.DECISION)
-                continue
-            choice = (yield from decider.decide(self.frames)) if has_work else None
+            if lookout.changing:
+                lookout.refresh()
+            until, choice = self._guesses.time_out(), None
+            if decider.has_work():
+                if medium.contended and medium.contention is None:
+                    yield clock.at(medium.contend(), Phase.DECISION)
+                    continue
+                choice = (
+                    (yield from decider.hand_over(self.frames)) if decider.hands_over else decider.decide(self.frames)
+                )
+                if not isinstance(choice, Transmission):
+                    until = min(until, decider.next_expiry(), math.inf if choice is None else choice.until)
             if medium.contended:
                 medium.end_contention()
             if isinstance(choice, Transmission):
                 self._send(choice)
                 medium.source_waits(True)
-                yield clock.at(self._done_sending(), Phase.DECISION)
+                yield clock.at(self._done_sending() if self._reports_take_airtime else medium.free_at, Phase.DECISION)
             else:
                 medium.source_waits(False)
-                until = min(
-                    math.inf if choice is None else choice.until, decider.next_expiry() if has_work else math.inf
-                )
-                yield self._sleep(min(until, next_timeout, self._next_link_change()))
+                yield self._sleep(min(until, self._next_link_change()) if lookout.changing else until)
                 medium.source_waits(True)
 
     def _send(self, choice: Transmission) -> None:
         packets, content = tuple(choice.packets), self._packets
         coefficients = None if choice.coefficients is None else tuple(choice.coefficients.values())
         data = b""
-        for position, packet in enumerate(packets if content[packets[0]] else ()):
-            data = add_multiple(data, coefficients[position] if coefficients else 1, content[packet])
-        start, end = self._medium.reserve(self._medium.phy.airtime(choice.rate))
+        if content[packets[0]]:
+            for position, packet in enumerate(packets):
+                data = add_multiple(data, coefficients[position] if coefficients else 1, content[packet])
+        start, end = self._medium.reserve(self._medium.airtime(choice.rate))
         frame = Frame(self.frames, start, end, choice.rate, packets, coefficients, choice.exact)
         self.frames += 1
         self._recorder.record(frame)
@@ -107,8 +110,6 @@ class Source:
 
     def _done_sending(self) -> float:
         free_at = self._medium.free_at
-        if not self._reports_take_airtime:
-            return free_at
         nearby = [port.last_arrival for port in self._medium.ports.values() if port.max_rate and port.delay <= _NEARBY]
         return max([free_at, *(arrival for arrival in nearby if arrival <= free_at + _NEARBY)])
 

@@ -1,7 +1,7 @@
 """Builds the view that a scheduler gets, and notes in the trace how it has changed."""
 
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, partial
 from typing import Any, Literal
 
 from channel.checked import CheckedLink
@@ -45,9 +45,9 @@ class Views:
             return Insight(header, recorder.journal, success, lambda r: beliefs[r.destination].is_open(r))
 
         self.insight: Callable[[], Insight] = lambda: insight().catch_up(clock.now)
-        self._members: dict[str, Any] = {
+        members: dict[str, Any] = {
             "has": backlog.has,
-            "airtime": lru_cache(maxsize=2048)(lambda rate: medium.phy.airtime(rate)),
+            "airtime": medium.airtime,
             "success": success,
             "gap": header.gap + header.mean_backoff,
             "rates": medium.phy.rates,
@@ -56,6 +56,7 @@ class Views:
             "_rng": cache(lambda: random_stream(header.seed, "scheduler")),
             "_insight": self.insight,
         }
+        self._short, self._lazy = partial(View, **members), partial(LongView, backlog=backlog, **members)
         self._told_model: Model | None = None
         self._told_signals: dict[str, Signal] = {}
         self._told_has = {name: set(has) for name, has in header.has.items() if recorder.full}
@@ -65,14 +66,13 @@ class Views:
     def view(self, *, lasting: bool = False) -> View:
         """Of a settled backlog. Unless it must be ``lasting``, a long one is listed only if it is read."""
         long = not lasting and len(self._backlog) > self._long
-        return (LongView if long else View)(
+        return (self._lazy if long else self._short)(
             now=self._clock.now,
             pending=UNLISTED if long else self._backlog.pending(),
             max_rate=self._lookout.max_rate,
             delay=self._lookout.delay,
             ideal=self.model == "ideal",
             memoryless=self.model != "other",
-            **(self._members | {"backlog": self._backlog} if long else self._members),
         )
 
     def changes(self, touched: list[str]) -> dict[str, Any]:

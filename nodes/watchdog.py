@@ -25,18 +25,19 @@ class Watchdog:
         self._backlog = backlog
         self._guesses = guesses
         self._reports = reports
-        self._decisions = self._fruitless = self._reports_seen = 0
+        self.next_check = CHECK_EVERY
+        self._fruitless = self._reports_seen = 0
         self._checked_at = 0.0
         self._progress: object = None
         self._unsettled = math.inf
 
-    def decided(self, now: float, *, sends: bool) -> None:
-        self._decisions += 1
-        if self._decisions % CHECK_EVERY == 0:
-            self._fruitless = 0 if self._has_progressed() else self._fruitless + CHECK_EVERY
-            pace, self._checked_at = (now - self._checked_at) / CHECK_EVERY, now
-            if self._fruitless >= MAX_FRUITLESS:
-                self._stop_unless_hopeful(now, pace, "frames" if sends else "waits")
+    def check(self, decisions: int, now: float, what: str) -> None:
+        """To be called at the first frame or timed wait from decision ``next_check`` on."""
+        self.next_check = decisions + CHECK_EVERY
+        self._fruitless = 0 if self._has_progressed() else self._fruitless + CHECK_EVERY
+        pace, self._checked_at = (now - self._checked_at) / CHECK_EVERY, now
+        if self._fruitless >= MAX_FRUITLESS:
+            self._stop_unless_hopeful(now, pace, what)
 
     def _has_progressed(self) -> bool:
         learnt = sum(len(r.packets) + len(r.equations.rows) + r.wants.served for r in self._desk.receivers.values())

@@ -58,7 +58,7 @@ class Engine:
         for member, port in zip(setup.members, ports, strict=True):
             cache = Cache(setup.demand.cache, items, member.has) if setup.demand else None
             held, wants = {packet: packets[packet] for packet in member.has}, Wants(recorder, backlog.out_of_reach)
-            receivers[member.name] = Receiver(clock, recorder, port, held, wants, cache)
+            receivers[member.name] = Receiver(recorder, port, held, wants, cache)
         self.desk = desk = Desk(clock, recorder, lookout, backlog, receivers, packets)
         watchdog = Watchdog(name, desk, backlog, guesses, reports)
         self.decider = Decider(clock, recorder, backlog, self.views, watchdog, scheduler, packets)

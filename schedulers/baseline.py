@@ -35,6 +35,6 @@ class CliqueBaseline(Baseline):
         self._search = CliqueSearch(budget)
 
     def _send_heaviest(self, table: RequestTable, weights: NDArray[np.float64]) -> Transmission:
-        (members,), exact, _ = self._search.heaviest(table, weights, by_rate=False)
-        clique = [table.requests[member] for member in members]
+        found = self._search.heaviest(table, weights, by_rate=False)
+        clique, exact = found.requests(found.options[0]), found.exact
         return Transmission({request.packet for request in clique}, self._rate_for(table.view, clique), exact=exact)

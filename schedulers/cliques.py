@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from schedulers.kernel.clique_search import search_requests
 from schedulers.kernel.compiler import compiled
+from schedulers.kernel.rate_options import search_requests
 from schedulers.table import RequestTable
 from simcore import InputError, Request, View
 from simcore.errors import quote
@@ -24,12 +24,28 @@ _TINY = 12
 _tiny_searches = itertools.count()
 
 
+class Option(NamedTuple):
+    """The heaviest clique at one rate."""
+
+    row: int
+    rate: float
+    gain: float
+    loss: float
+    """The weight of the other requests that cannot wait until its frame is over."""
+
+
 class Cliques(NamedTuple):
-    by_rate: list[list[int]]
-    """Positions in the table. Each clique needs a lower rate than the one before it, and weighs more."""
+    table: RequestTable
+    options: list[Option]
+    """Each needs a lower rate than the one before it, and weighs more."""
+    members: NDArray[np.int64]
     exact: bool
     greedy: bool
     """Whether adding the best packet again and again found them. If so, the first of equal packets is chosen."""
+
+    def requests(self, option: Option) -> list[Request]:
+        requests = self.table.requests
+        return [requests[member] for member in self.members[option.row].tolist() if member >= 0]
 
 
 class CliqueSearch:
@@ -48,21 +64,21 @@ class CliqueSearch:
 
         A rate is left out if its heaviest clique is that of a faster rate.
         """
-        destinations, rates = len(table.destinations), table.rates
-        if by_rate:
-            last = np.array([d for d in range(destinations - 1) if rates[d] != rates[d + 1]] + [destinations - 1])
-            reach, airtime = last + 1, table.airtime[last]
-        else:
-            reach, airtime = np.array([destinations]), np.zeros(1)
         tiny = len(weights) <= _TINY and next(_tiny_searches) < 200
         budget = self.budget // _BACK_OFF if self._was_cut else self.budget
         search = search_requests if tiny else compiled(search_requests)
-        members, exact, greedy = search(
-            table.held(), table.packet, table.destination, weights, table.time_left, reach, airtime, budget
-        )
+        rates = table.rates
+        members, figures, exact, greedy = search(
+            table.held(), table.packet, table.destination, weights, table.time_left, np.array(rates, np.float64),
+            table.airtime, float(table.view.gap), by_rate, budget,
+        )  # fmt: skip
         self._was_cut = not exact
-        cliques = [[member for member in row if member >= 0] for row in members.tolist() if max(row) >= 0]
-        return Cliques(cliques, bool(exact), bool(greedy))
+        options = [
+            Option(row, rates[int(slowest)], gain, loss)
+            for row, (gain, loss, slowest) in enumerate(figures.tolist())
+            if slowest >= 0
+        ]
+        return Cliques(table, options, members, bool(exact), bool(greedy))
 
 
 @dataclass(frozen=True)
@@ -112,7 +128,6 @@ def heaviest_clique(
             raise InputError(f"weight: must be finite and not negative, but is {quote(value)} for {place}")
     table = RequestTable(view, fitting, rates)
     found = CliqueSearch(budget).heaviest(table, np.array(weights), by_rate=rate is None)
-    members = found.by_rate[-1]
-    clique = tuple(fitting[member] for member in members)
-    slowest = min(rates[request.destination] for request in clique)
-    return Clique(clique, frozenset(r.packet for r in clique), slowest, sum(weights[m] for m in members), found.exact)
+    best = found.options[-1]
+    clique = tuple(found.requests(best))
+    return Clique(clique, frozenset(request.packet for request in clique), best.rate, best.gain, found.exact)

@@ -5,25 +5,14 @@ Algorithm 2 is the simulator itself, which asks again with the current graph unt
 
 from collections.abc import Callable, Sequence
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from schedulers.cliques import DEFAULT_BUDGET, Cliques, CliqueSearch
+from schedulers.cliques import DEFAULT_BUDGET, Cliques, CliqueSearch, Option
 from schedulers.table import RequestTable
 from simcore import Request, Scheduler, Transmission, View
 from simcore.view import LongView, shortlist
 
-_BENEFIT, _DEADLINE, _TERMS = attrgetter("benefit"), attrgetter("deadline"), attrgetter("destination", "benefit")
-
-
-class _Option(NamedTuple):
-    clique: list[Request]
-    rate: float
-    gain: float
-    loss: float
-
-    def merit(self) -> tuple[float, float]:
-        """The paper's U, and the smaller loss where U ties. Rounding lets equal sums tie."""
-        return float(f"{self.gain - self.loss:.12g}"), -self.loss
+_DEADLINE, _TERMS = attrgetter("deadline"), attrgetter("destination", "benefit")
 
 
 class RSNC(Scheduler):
@@ -33,36 +22,31 @@ class RSNC(Scheduler):
         self._search = CliqueSearch(budget)
 
     def choose(self, view: View) -> Transmission:
-        table, (cliques, exact, _) = self._cliques(view)
-        requests, airtime = table.requests, table.airtime.tolist()
-        can_wait = table.time_left - table.airtime[table.destination] - view.gap
-        at_risk = can_wait.min() < airtime[-1]
-        options = []
-        for members in cliques:
-            clique, slowest, loss = [requests[member] for member in members], table.destination[members[-1]], 0.0
-            if at_risk:
-                doomed = can_wait < airtime[slowest]
-                doomed[members] = False
-                loss = float(table.benefit[doomed].sum())
-            options.append(_Option(clique, table.rates[slowest], sum(map(_BENEFIT, clique)), loss))
-        best = max(options, key=_Option.merit) if len(options) > 1 else options[0]
-        notes = _notes(options, best) if view.tracing else None
-        return Transmission({request.packet for request in best.clique}, best.rate, notes=notes, exact=exact)
+        cliques = self._heaviest_at_each_rate(view)
+        best = _best(cliques.options)
+        packets = {request.packet for request in cliques.requests(best)}
+        return Transmission(packets, best.rate, None, _notes(cliques, best) if view.tracing else None, cliques.exact)
 
-    def _cliques(self, view: View) -> tuple[RequestTable, Cliques]:
-        """Urgent requests come first, so that they win among cliques of equal weight.
-
-        Of packets that are alike and in no hurry, one stands for all, unless the choice among them is left to chance.
-        """
+    def _heaviest_at_each_rate(self, view: View) -> Cliques:
+        """Of packets that are alike and in no hurry, one stands for all, unless that could break a tie differently."""
         if isinstance(view, LongView):
             longest = view.airtime(min(filter(None, view.max_rate.values())))
-            unhurried = view.now + 3 * longest + view.gap + max(view.delay.values())
-            table = RequestTable(view, sorted(few := shortlist(view, _ranking, unhurried), key=_DEADLINE))
-            found = self._search.heaviest(table, table.benefit, by_rate=True)
-            if found.greedy or len(few) == len(view.pending):
-                return table, found
-        table = RequestTable(view, sorted(view.pending, key=_DEADLINE))
-        return table, self._search.heaviest(table, table.benefit, by_rate=True)
+            few = shortlist(view, _ranking, view.now + 3 * longest + view.gap + max(view.delay.values()))
+            if (cliques := self._search_among(view, few)).greedy or len(few) == len(view.pending):
+                return cliques
+        return self._search_among(view, view.pending)
+
+    def _search_among(self, view: View, requests: Sequence[Request]) -> Cliques:
+        # Urgent requests come first, so that they win among cliques of equal weight.
+        table = RequestTable(view, sorted(requests, key=_DEADLINE))
+        return self._search.heaviest(table, table.benefit, by_rate=True)
+
+
+def _best(options: list[Option]) -> Option:
+    """The greatest U, which is gain minus loss, and the smaller loss where U ties. Rounding lets equal sums tie."""
+    most = max([option.gain - option.loss for option in options])
+    near = [option for option in options if option.gain - option.loss >= most - 1e-10 * abs(most)]
+    return near[0] if len(near) == 1 else max(near, key=lambda o: (float(f"{o.gain - o.loss:.12g}"), -o.loss))
 
 
 def _ranking(requests: Sequence[Request], holders: Callable[[], int]) -> tuple[object, tuple[float, int, int]]:
@@ -70,17 +54,17 @@ def _ranking(requests: Sequence[Request], holders: Callable[[], int]) -> tuple[o
     return (holders(), *map(_TERMS, requests)), place
 
 
-def _notes(options: list[_Option], best: _Option) -> dict[str, Any]:
+def _notes(cliques: Cliques, best: Option) -> dict[str, Any]:
     return {
         "options": [
             {
                 "rate": option.rate,
-                "clique": [(request.destination, request.packet) for request in option.clique],
+                "clique": [(request.destination, request.packet) for request in cliques.requests(option)],
                 "gain": option.gain,
                 "loss": option.loss,
                 "U": option.gain - option.loss,
                 "chosen": option is best,
             }
-            for option in options
+            for option in cliques.options
         ]
     }

@@ -1,6 +1,7 @@
 """The pending requests of a view as arrays, which is how the kernels read them."""
 
 from collections.abc import Mapping, Sequence
+from itertools import count
 from operator import attrgetter
 
 import numpy as np
@@ -10,7 +11,7 @@ from simcore import InputError, Request, View
 from simcore.deadlines import tightest_deadline
 
 MAX_CELLS = 50_000_000
-_BENEFIT, _DEADLINE = attrgetter("benefit"), attrgetter("deadline")
+_TERMS = attrgetter("destination", "packet", "benefit", "deadline")
 
 
 class RequestTable:
@@ -20,27 +21,26 @@ class RequestTable:
         max_rate = max_rate or view.max_rate
         self.view = view
         self.requests = requests
-        names = [request.destination for request in requests]
-        wanted = [request.packet for request in requests]
+        names, wanted, benefits, deadlines = zip(*map(_TERMS, requests), strict=True) if requests else [()] * 4
         self.destinations = sorted(dict.fromkeys(names), key=max_rate.__getitem__, reverse=True)
         self.rates = list(map(max_rate.__getitem__, self.destinations))
-        self.airtime = np.array(list(map(view.airtime, self.rates)))
-        """For each destination, the airtime at its own rate."""
-        self._columns = {packet: column for column, packet in enumerate(dict.fromkeys(wanted))}
+        self._columns = dict(zip(dict.fromkeys(wanted), count()))
         self.packets = len(self._columns)
         if self.packets * len(self.destinations) > MAX_CELLS:
             raise InputError(
                 f"{self.packets:,} packets are pending at {len(self.destinations):,} destinations, but a search "
                 f"takes at most {MAX_CELLS:,} such pairs; edf and sin1 have no such limit"
             )
-        rows = {name: row for row, name in enumerate(self.destinations)}
+        rows = dict(zip(self.destinations, count()))
         self.destination = np.fromiter(map(rows.__getitem__, names), np.int64, len(names))
-        self.packet = np.fromiter(map(self._columns.__getitem__, wanted), np.int64, len(wanted))
-        self.benefit = np.fromiter(map(_BENEFIT, requests), np.float64, len(names))
-        origins = np.array([tightest_deadline(view.now + view.delay[name]) for name in self.destinations])
+        self.packet = np.fromiter(map(self._columns.__getitem__, wanted), np.int64, len(names))
+        self.benefit = np.array(benefits, np.float64)
+        self.airtime = np.fromiter(map(view.airtime, self.rates), np.float64, len(rows))
+        """For each destination, the airtime at its own rate."""
+        now, delay = view.now, view.delay
+        origins = np.array([tightest_deadline(now + delay[name]) for name in self.destinations])
         # A pending request fits its own link by definition, whatever the last digit of the subtraction says.
-        deadlines = np.fromiter(map(_DEADLINE, requests), np.float64, len(names))
-        self.time_left = np.maximum(deadlines - origins[self.destination], self.airtime[self.destination])
+        self.time_left = np.maximum(np.subtract(deadlines, origins[self.destination]), self.airtime[self.destination])
 
     def held(self) -> NDArray[np.bool_]:
         """Whether each packet (row) is held by each destination (column)."""

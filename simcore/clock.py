@@ -31,6 +31,8 @@ class Inbox(simpy.Event):
     def __init__(self, clock: simpy.Environment) -> None:
         super().__init__(clock)
         self._ok = True
+        self.time = 0.0
+        """Of the latest delivery."""
 
 
 Delivery = tuple[float, Inbox, Any]
@@ -51,7 +53,7 @@ class Clock(simpy.Environment):
     def at(self, time: float, phase: Phase, value: Any = None) -> simpy.Event:
         """A new event that succeeds at ``time``, or now if that has passed."""
         event = simpy.Event(self)
-        self.trigger(event, max(time, self._now), phase, value)
+        self.trigger(event, time if time > self._now else self._now, phase, value)
         return event
 
     def deliver(self, deliveries: list[Delivery]) -> None:
@@ -75,5 +77,6 @@ class Clock(simpy.Environment):
             if time > pause_at or (queue and queue[0][0] <= time and queue[0] < (time, Phase.ARRIVAL, number)):
                 self._queue_deliveries(time, number, iter([(time, inbox, value), *deliveries]))
                 return
-            self._now, inbox._value = time, value
+            self._now = inbox.time = time
+            inbox._value = value
             inbox.callbacks.pop()(inbox)

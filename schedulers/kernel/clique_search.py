@@ -22,31 +22,6 @@ _NODE_WORK = 200
 _RATES_WHEN_CUT = 64
 
 
-def search_requests(
-    held: Flags,
-    packet: Ints,
-    destination: Ints,
-    weights: Floats,
-    time_left: Floats,
-    reach: Ints,
-    airtime: Floats,
-    budget: int,
-) -> tuple[Ints, bool, bool]:
-    """``search_cliques`` for a list of requests. A weight of zero becomes the smallest step, so it is still served."""
-    request = np.full(held.shape, -1, np.int64)
-    steps = np.empty(len(weights), np.int64)
-    heaviest, scale, destinations = 0.0, 2.0**61, held.shape[1]
-    for v in range(len(weights)):
-        heaviest = max(heaviest, weights[v])
-    while destinations:
-        scale, destinations = scale / 2, destinations // 2
-    for v in range(len(weights)):
-        request[packet[v], destination[v]] = v
-        held[packet[v], destination[v]] = False
-        steps[v] = max(int(weights[v] / (heaviest if heaviest else 1.0) * scale), 1)
-    return search_cliques(held, request, steps, time_left, reach, airtime, budget)
-
-
 def search_cliques(
     held: Flags, request: Ints, weight: Ints, time_left: Floats, reach: Ints, airtime: Floats, budget: int
 ) -> tuple[Ints, bool, bool]:
