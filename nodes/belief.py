@@ -147,13 +147,11 @@ class Belief:
             self._unreported_combinations.append(frame)
         has, equations, solved = self.has, self._expected_equations, []
         for sent in frames:
-            terms = zip(sent.packets, sent.coefficients or (), strict=True)
-            solved += equations.add([term for term in terms if term[0] not in has])
+            solved += equations.add(zip(sent.packets, sent.coefficients or (), strict=True), b"", has)
         rows = equations.rows
-        if 0 not in rows.values():
-            return []
-        self._touched.update(dict.fromkeys(solved))
-        return [p for p in dict.fromkeys([*solved, *frame.packets]) if p not in has and rows.get(p) == 0]
+        if solved:
+            self._touched.update(dict.fromkeys(solved))
+        return [*solved, *[packet for packet in frame.packets if packet in rows and not rows[packet]]]
 
     def learn(self, receipt: Receipt, equations: Equations, sent: float) -> None:
         """Take in a report that was ``sent`` earlier: whatever it does not confirm was lost."""

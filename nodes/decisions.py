@@ -88,10 +88,10 @@ def _legal_packets(packets: Any, known: Container[str]) -> tuple[str, ...]:
 
 
 def _legal_coefficients(coefficients: Any, packets: tuple[str, ...]) -> dict[str, int]:
-    if not isinstance(coefficients, Mapping) or set(coefficients) != set(packets):
+    if not isinstance(coefficients, Mapping) or coefficients.keys() != set(packets):
         raise _IllegalError("coefficients must be a dict with one entry for each packet of the frame")
     for packet, factor in coefficients.items():
-        if not (type(factor) is int or isinstance(factor, numbers.Integral)) or not 1 <= int(factor) <= 255:
+        if not (type(factor) is int or isinstance(factor, numbers.Integral)) or not 1 <= factor <= 255:  # type: ignore[operator]
             raise _IllegalError(f"the coefficient of {packet} must be from 1 to 255, not {quote(factor)}")
     return {packet: int(coefficients[packet]) for packet in packets}
 

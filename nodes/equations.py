@@ -1,11 +1,11 @@
 """Gaussian elimination over GF(256), for frames that carry a linear combination."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import reduce
 from heapq import heappop, heappush
 from operator import countOf, or_
 
-from simcore.gf256 import add_multiple, inverse, multiplication_tables
+from simcore.gf256 import TIMES, add_multiple, inverse
 
 MAX_EQUATIONS = 2048
 """A receiver forgets its oldest equation beyond this, so that a frame's cost does not grow with history."""
@@ -45,37 +45,48 @@ class Equations:
         """The bytes of ``packet`` if the equations fix them."""
         return self.data.get(packet, b"") if self.solves(packet) else None
 
-    def add(self, terms: Iterable[tuple[str, int]], data: bytes = b"") -> list[str]:
-        """Take in one equation as pairs of a packet and its coefficient, and return the packets that it solves."""
-        rows, shifts, times, number = self.rows, self.shifts, multiplication_tables(), int.from_bytes
-        row, width = 0, len(shifts) + len(self.spare_shifts)
+    def add(self, terms: Iterable[tuple[str, int]], data: bytes = b"", known: Container[str] = ()) -> list[str]:
+        """Take in one equation as pairs of a packet and its coefficient, and return the packets that it solves.
+
+        The ``known`` packets are passed over; their share must already be gone from ``data``.
+        """
+        rows, shifts, spare, times, number = self.rows, self.shifts, self.spare_shifts, TIMES, int.from_bytes
+        row, width = 0, len(shifts) + len(spare)
         for packet, factor in terms:
+            if packet in known:
+                continue
             if packet in rows:
                 row ^= number(rows[packet].to_bytes(width).translate(times[factor]))
                 if data:
                     data = add_multiple(data, factor, self.data[packet])
-            else:
-                if packet not in shifts:
-                    shifts[packet] = heappop(self.spare_shifts) if self.spare_shifts else 8 * len(shifts)
+            elif packet in shifts:
                 row ^= factor << shifts[packet]
+            else:
+                shifts[packet] = shift = heappop(spare) if spare else 8 * len(shifts)
+                row ^= factor << shift
         return self._pivot(row, data) if row else []
 
     def _pivot(self, row: int, data: bytes) -> list[str]:
-        rows, times, number = self.rows, multiplication_tables(), int.from_bytes
-        for pivot, shift in self.shifts.items():  # noqa: B007 (the oldest unknown of the row becomes its pivot)
+        rows, times, number = self.rows, TIMES, int.from_bytes
+        for pivot, shift in reversed(self.shifts.items()):  # noqa: B007 (the newest unknown, which the fewest rows have)
             if factor := row >> shift & 255:
                 break
-        normal = row.to_bytes((row.bit_length() + 7) // 8).translate(times[inverse(factor)])
+        divide = times[inverse(factor)]
+        normal, mask, solved = row.to_bytes((row.bit_length() + 7) // 8).translate(divide), 255 << shift, []
         if data:
-            self._eliminate_data(pivot, shift, data.translate(times[inverse(factor)]))
-        scaled = normal.translate
-        changed = {key: old ^ number(scaled(times[c])) for key, old in rows.items() if (c := old >> shift & 255)}
-        changed[pivot] = number(normal) ^ 1 << shift
-        rows.update(changed)
+            self._eliminate_data(pivot, shift, data.translate(divide))
+        for packet, old in rows.items():
+            if old & mask:
+                rows[packet] = new = old ^ number(normal.translate(times[old >> shift & 255]))
+                if not new:
+                    solved.append(packet)
+        rows[pivot] = number(normal) ^ 1 << shift
+        if not rows[pivot]:
+            solved.append(pivot)
         heappush(self.spare_shifts, self.shifts.pop(pivot))
-        if len(rows) > MAX_EQUATIONS:
-            changed.pop(self._forget_oldest(), None)
-        return [packet for packet, new in changed.items() if not new] if 0 in changed.values() else []
+        if len(rows) > MAX_EQUATIONS and (oldest := self._forget_oldest()) in solved:
+            solved.remove(oldest)
+        return solved
 
     def _eliminate_data(self, pivot: str, shift: int, data: bytes) -> None:
         for packet, row in self.rows.items():

@@ -89,12 +89,13 @@ class Receiver:
     def _receive_combination(self, frame: Frame, data: bytes, coefficients: tuple[int, ...]) -> None:
         self._last_combination = frame
         held, rows = self.packets, self.equations.rows
-        rank = len(rows)
-        terms = [term for term in zip(frame.packets, coefficients, strict=True) if term[0] not in held]
-        solved = self.equations.add(terms, data and self._strip(frame, data))
-        unsolved = [packet for packet, _ in terms if rows.get(packet) != 0]
-        if len(unsolved) < len(terms):  # A packet that was solved while nobody here wanted it may be wanted by now.
-            solved += [p for p, _ in terms if p in self.wants.open and rows.get(p) == 0 and p not in solved]
+        rank, lacking = len(rows), self._lacking(frame)
+        solved = self.equations.add(
+            zip(frame.packets, coefficients, strict=True), data and self._strip(frame, data), held
+        )
+        unsolved = [packet for packet in lacking if packet not in rows or rows[packet]]
+        if len(unsolved) < len(lacking):  # A packet that was solved while nobody here wanted it may be wanted by now.
+            solved += [p for p in lacking if p in self.wants.open and rows.get(p) == 0 and p not in solved]
         fate: Fate = "decoded" if solved else "stored" if len(rows) > rank else "redundant"
         self._note_setback(frame, fate, "undecodable", unsolved)
         for packet in solved:

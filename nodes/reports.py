@@ -88,7 +88,9 @@ class Reports:
         self.on_news()
 
     def _plan_after_frame(self, receiver: Receiver) -> None:
-        self._plan(receiver, ask(self._policy.after_frame, self._clock.now), repeat=False)
+        time = ask(self._policy.after_frame, self._clock.now)
+        if time != self._due.get(receiver.name):
+            self._plan(receiver, time, repeat=False)
 
     def resume(self, receiver: Receiver) -> None:
         """Its link has been replaced, so reports that had stopped for lack of one may get through again."""

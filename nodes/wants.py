@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Container, Iterable, Iterator
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from simcore.deadlines import on_time
 from simcore.model import Request
@@ -10,7 +11,7 @@ from simcore.trace.events import Frame, Lookup, Outcome, Reason, Verdict
 from simcore.trace.recorder import Recorder
 
 
-class Setback(NamedTuple):
+class Setback(Struct, frozen=True, gc=False):
     """The last frame that carried a wanted packet in time, and did not bring it."""
 
     reason: Reason
@@ -18,7 +19,7 @@ class Setback(NamedTuple):
     frame: Frame
 
 
-class Failure(NamedTuple):
+class Failure(Struct, frozen=True):
     """What the destination knows of a request that was late or missed."""
 
     request: Request
@@ -70,14 +71,12 @@ class Wants:
         return False
 
     def note_setback(self, packets: Iterable[str], now: float, frame: Frame, reason: Reason) -> None:
-        if wanted := self.open.keys() & packets:
-            setback, setbacks = Setback(reason, now, frame), self._setbacks
-            requests = (
-                [r for p in wanted for r in self._for(p)] if self._earlier else map(self.open.__getitem__, wanted)
-            )
-            for request in requests:
-                if now <= request.deadline or on_time(now, request.deadline):
-                    setbacks[request.id] = setback
+        setback, setbacks, wanted = Setback(reason, now, frame), self._setbacks, self.open
+        for packet in packets:
+            if packet in wanted:
+                for request in self._for(packet) if packet in self._earlier else (wanted[packet],):
+                    if now <= request.deadline or on_time(now, request.deadline):
+                        setbacks[request.id] = setback
 
     def last_setback(self, request: Request) -> Setback | None:
         return self._setbacks.get(request.id)

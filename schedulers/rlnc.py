@@ -8,7 +8,7 @@ class RLNC(Baseline):
     """A random combination over GF(256) of all wanted packets."""
 
     def choose(self, view: View) -> Transmission:
-        packets = list(dict.fromkeys(request.packet for request in view.pending))
+        packets = list(dict.fromkeys([request.packet for request in view.pending]))
         coefficients: dict[str, int] = {}
         while not coefficients:  # Uniform over all combinations but the empty one.
             drawn = view.rng.integers(256, size=len(packets)).tolist()

@@ -1,7 +1,5 @@
 """Arithmetic in GF(256), modulo x^8 + x^4 + x^3 + x^2 + 1, on single elements and on whole packets."""
 
-from functools import cache
-
 _POLYNOMIAL = 0x11D
 
 
@@ -15,22 +13,17 @@ def _powers() -> list[int]:
 
 _POWERS = _powers()
 _LOGS = {element: exponent for exponent, element in enumerate(_POWERS)}
+_POWER_BYTES = bytes(_POWERS)
 _ALL_LOGS = bytes(_LOGS[element] for element in range(1, 256))
 
 
-@cache
-def products(factor: int) -> bytes:
-    """The multiplication table of ``factor``: ``products(a)[b]`` is a times b."""
-    if factor == 0:
-        return bytes(256)
-    shifted = bytes(_POWERS[_LOGS[factor] :] + _POWERS[: _LOGS[factor]])
+def _table(factor: int) -> bytes:
+    shifted = _POWER_BYTES[_LOGS[factor] :] + _POWER_BYTES[: _LOGS[factor]]
     return b"\0" + _ALL_LOGS.translate(shifted + b"\0")
 
 
-@cache
-def multiplication_tables() -> tuple[bytes, ...]:
-    """``products`` of every factor, for inner loops."""
-    return tuple(map(products, range(256)))
+TIMES = (bytes(256), *map(_table, range(1, 256)))
+"""The multiplication table: ``TIMES[a][b]`` is a times b."""
 
 
 def inverse(element: int) -> int:
@@ -42,5 +35,5 @@ def add_multiple(data: bytes, factor: int, other: bytes) -> bytes:
     if not other:
         return data
     if factor != 1:
-        other = other.translate(products(factor))
+        other = other.translate(TIMES[factor])
     return (int.from_bytes(data) ^ int.from_bytes(other)).to_bytes(len(other))

@@ -8,7 +8,7 @@ import pytest
 
 from nodes.equations import Equations
 from simcore import Scheduler, Transmission
-from simcore.gf256 import add_multiple, inverse, products
+from simcore.gf256 import TIMES, add_multiple, inverse
 from tests.support import cell
 
 
@@ -19,7 +19,7 @@ def field():
 
 def test_field_arithmetic(field):
     elements = field(np.arange(256))
-    assert [list(products(a)) for a in range(256)] == (elements[:, None] * elements).tolist()
+    assert [list(TIMES[a]) for a in range(256)] == (elements[:, None] * elements).tolist()
     assert [inverse(a) for a in range(1, 256)] == (elements[1:] ** -1).tolist()
     assert (
         list(add_multiple(bytes(range(256)), 7, bytes(range(255, -1, -1))))

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from simcore.deadlines import on_time
-from simcore.gf256 import products
+from simcore.gf256 import TIMES
 from simcore.trace.events import Decode, Eviction, Frame, Link, Reception, Release
 from simcore.trace.trace import Trace
 
@@ -177,6 +177,6 @@ class _Span:
 
 
 def _eliminate(vector: dict[str, int], row: dict[str, int], lead: str) -> dict[str, int]:
-    a, b = products(row[lead]), products(vector[lead])
+    a, b = TIMES[row[lead]], TIMES[vector[lead]]
     sums = ((p, a[vector.get(p, 0)] ^ b[row.get(p, 0)]) for p in vector.keys() | row.keys())
     return {packet: factor for packet, factor in sums if factor}
