@@ -1,0 +1,1 @@
+"""The cases on which schedulers are ranked, as ordinary study files."""
