@@ -1,0 +1,54 @@
+"""The audit, on forged traces."""
+
+import msgspec
+import pytest
+
+from scenarios import load
+from simcore import Result, Trace, events
+from tests.support import (
+    MOTIVATING,
+    cell,
+    xorcast,
+)
+
+
+def tampered(result, kind, position, **changes):
+    victim = result.trace.of(kind)[position]
+    copies = changes.pop("copies", 1)
+    changed = [msgspec.structs.replace(victim, **changes)] * copies
+    return Trace(result.trace.header, [e for event in result.trace for e in (changed if event is victim else [event])])
+
+
+@pytest.mark.parametrize(
+    ("kind", "position", "changes", "fault"),
+    [
+        (events.Frame, 1, {"start": 1.999999}, "overlap"),
+        (events.Report, 0, {"time": 1.0}, "overlap"),
+        (events.Frame, 1, {"end": 4.0}, "overlap"),
+        (events.Frame, 1, {"end": 4.0, "rate": 5000.0}, "impossible reception"),
+        (events.Decode, 1, {"used": ()}, "impossible decode"),
+        (events.Release, 0, {"copies": 2}, "not exactly one outcome"),
+        (events.Frame, 1, {"end": 9.0}, "impossible reception"),
+        (events.Frame, 0, {"packets": ("p1", "p9")}, "impossible decode"),
+        (events.Reception, 0, {"fate": "erased"}, "impossible decode"),
+        (events.Decode, 1, {"packet": "p9"}, "impossible decode"),
+        (events.Decode, 1, {"used": ("p2",)}, "impossible decode"),
+        (events.Decode, 1, {"time": 3.0}, "impossible decode"),
+        (events.Decode, 1, {"copies": 0}, "missing decode"),
+        (events.Outcome, 0, {"outcome": "late"}, "wrong verdict"),
+        (events.Outcome, 0, {"arrival": 1.0}, "wrong verdict"),
+        (events.Outcome, 0, {"benefit": 9.0}, "not exactly one outcome"),
+        (events.Outcome, 0, {"copies": 0}, "not exactly one outcome"),
+        (events.Outcome, 0, {"copies": 2}, "not exactly one outcome"),
+    ],
+)
+def test_the_audit_catches_tampering(kind, position, changes, fault):
+    faults = Result(tampered(load(MOTIVATING).run(), kind, position, **changes)).audit()
+    assert any(found.startswith(fault) for found in faults), faults
+
+
+def test_the_audit_checks_the_rank_of_combinations_and_the_exit_status_says_so(tmp_path):
+    result = cell({"wants": ["a", "b"]}).run("rlnc", trace=tmp_path / "sound")
+    tampered(result, events.Frame, 1, coefficients=result.transmissions[0].coefficients).save(tmp_path / "forged")
+    assert "sound" in xorcast("audit", tmp_path / "sound").stdout
+    assert "equations do not determine it" in xorcast("audit", tmp_path / "forged", status=1).stdout
