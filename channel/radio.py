@@ -57,6 +57,11 @@ class RadioLink(OwnLink):
             self._look(now)
         return self._mean_db
 
+    def faded_snr_db(self, now: float) -> float:
+        """The SNR that a frame starting now really meets. The source never learns it."""
+        self._fade(now)
+        return self._mean_db + self._fade_db
+
     def max_rate(self, now: float) -> float:
         if self._moves:
             self._look(now)
