@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from simcore.lazy import on_demand
 
 __all__ = [
+    "BroadcastEnv",
     "Channel",
     "Demand",
     "Destination",
+    "PolicyScheduler",
     "Propagation",
     "RandomFamily",
     "Scenario",
@@ -22,6 +24,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from scenarios.learning.environment import BroadcastEnv
+    from scenarios.learning.policies import PolicyScheduler
     from scenarios.plugin_check import check_scheduler
     from scenarios.scenario import Scenario, load
     from scenarios.simulation import Simulation
@@ -36,6 +40,8 @@ else:
     __getattr__ = on_demand(
         __name__,
         {
+            "BroadcastEnv": "learning.environment",
+            "PolicyScheduler": "learning.policies",
             "check_scheduler": "plugin_check",
             "Scenario": "scenario",
             "load": "scenario",

@@ -1,0 +1,1 @@
+"""Learned schedulers: the Gymnasium environment, and a policy as a scheduler."""

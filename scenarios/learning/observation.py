@@ -1,0 +1,85 @@
+"""A view as arrays of a fixed size."""
+
+from functools import lru_cache
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.learning import kernels
+from scenarios.learning.layout import Layout, Shown
+from schedulers.kernel.compiler import compiled
+from simcore import View
+from simcore.deadlines import tightest_deadline
+
+Observation = dict[str, NDArray[np.float32]]
+Mask = NDArray[np.bool_]
+
+_MOST_BENEFIT = 1e34
+_LINK_ARRAYS = itemgetter("airtime", "speed", "chance")
+_REQUEST_ARRAYS = itemgetter("wants", "benefit", "urgency")
+_ACTION_ARRAYS = itemgetter("chosen", "benefit", "chance", "gain")
+
+
+@lru_cache(maxsize=16)
+def bounds(layout: Layout) -> dict[str, tuple[tuple[int, ...], float]]:
+    """The shape and the greatest value of each array. None goes below zero."""
+    pairs = (layout.slots, layout.destinations)
+    return {
+        "airtime": ((layout.rates,), 1),
+        "benefit": (pairs, _MOST_BENEFIT),
+        "chance": ((layout.rates, layout.destinations), 1),
+        "chosen": ((layout.slots,), 1),
+        "gain": ((layout.wait,), _MOST_BENEFIT),
+        "hidden": ((1,), 1),
+        "holds": (pairs, 1),
+        "speed": ((layout.destinations,), 1),
+        "urgency": (pairs, 1),
+        "wants": (pairs, 1),
+    }
+
+
+def blank(layout: Layout) -> Observation:
+    return {key: np.zeros(shape, np.float32) for key, (shape, _) in bounds(layout).items()}
+
+
+class Observer:
+    """The arrays of one decision. ``chosen`` and ``gain`` follow the frame in the making."""
+
+    def __init__(self, layout: Layout, shown: Shown, view: View) -> None:
+        self.arrays = arrays = blank(layout)
+        packets, names, rates = shown
+        slots = {packet: slot for slot, packet in enumerate(packets)}
+        columns = {name: column for column, name in enumerate(names)}
+
+        limits = [view.max_rate[name] for name in names]
+        self._airtimes = np.array([*map(view.airtime, rates)])
+        compiled(kernels.describe_links)(
+            np.array(limits, float), np.array(rates, float), self._airtimes, *_LINK_ARRAYS(arrays)
+        )
+
+        self._has = arrays["holds"] if view.ideal else np.zeros_like(arrays["holds"])
+        width, has = layout.destinations, view.has
+        self._has.put(
+            [slots[p] * width + column for n, column in columns.items() for p in has[n].intersection(slots)], 1
+        )
+        if not view.ideal:
+            arrays["chance"][: len(rates), : len(names)] = [[view.chance(name, r) for name in names] for r in rates]
+            arrays["holds"][: len(packets), : len(names)] = [[view.holds(name, p) for name in names] for p in packets]
+
+        requests: list[float] = []
+        for request in view.pending:
+            if request.packet in slots and request.destination in columns:
+                requests += slots[request.packet], columns[request.destination], request.deadline, request.benefit
+        arrays["hidden"][0] = 1 - len(requests) / 4 / len(view.pending)
+        starts = np.array([tightest_deadline(view.now + view.delay[name]) for name in names])
+        needed = np.array([*map(view.airtime, limits)])
+        self._time_left = np.zeros(self._has.shape)
+        compiled(kernels.describe_requests)(
+            np.array(requests, float), starts, needed, self._time_left, *_REQUEST_ARRAYS(arrays)
+        )
+
+    def weigh(self, mask: Mask) -> None:
+        """Bring ``gain`` up to date."""
+        chosen, benefit, chance, gain = _ACTION_ARRAYS(self.arrays)
+        compiled(kernels.weigh_actions)(chosen, self._has, benefit, self._time_left, self._airtimes, chance, mask, gain)
