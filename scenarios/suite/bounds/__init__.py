@@ -1,0 +1,1 @@
+"""What no scheduler can pass on one draw of a case. docs/suite.md gives the arguments."""
