@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from contextlib import closing, redirect_stdout
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,17 @@ if TYPE_CHECKING:
 KeepOld = Annotated[bool, Option("--keep-old", help="Keep the runs that another release made, rather than redo them.")]
 
 
+@contextmanager
+def resumable() -> Iterator[None]:
+    """Around a study's runs: keeps what plugins print out of the results, and says what Ctrl-C leaves."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except KeyboardInterrupt:
+        note("Interrupted. The finished runs are stored, and the same command does the rest.")
+        raise
+
+
 def sweep(
     file: Annotated[Path, Argument(metavar="FILE", help="A study in TOML or JSON.")],
     out: Out,
@@ -34,13 +46,10 @@ def sweep(
     """Run a study. The same command again does only what is missing."""
     study = scenarios.load_study(file)
     try:
-        with redirect_stdout(sys.stderr):
+        with resumable():
             result = study.run(out, jobs=jobs, cluster=cluster, keep_old=keep_old)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
-    except KeyboardInterrupt:
-        note("Interrupted. The finished runs are stored, and the same command does the rest.")
-        raise
     header, *rows = result.overview()
     print_table(header, rows, range(len(study.vary) + 1))
     print(*result.footnotes(), sep="\n")
