@@ -20,8 +20,14 @@ def write_report(result: SuiteResult) -> None:
     bounds = dict.fromkeys(panel.case.bound for panel in panels if panel.case.bound)
     source = Path(__file__).with_name("report.html").read_text("utf-8")
     template = Environment(autoescape=True, trim_blocks=True).from_string(source)
-    page = template.render(result=result, panels=panels, bounds=bounds, headings=HEADINGS, legend=LEGEND)
+    rows = 4 * len(panels) + sum(map(_lines_taken, result.scores))
+    page = template.render(result=result, panels=panels, rows=rows, bounds=bounds, headings=HEADINGS, legend=LEGEND)
     write_text(result.folder / "report.html", page)
+
+
+def _lines_taken(score: Score) -> int:
+    """About how many, on the page, where a long name or reason wraps."""
+    return 1 + max(len(score.scheduler) // 17, min(len(score.reason), 90) // 32)
 
 
 def _write_table(result: SuiteResult, name: str, columns: list[str]) -> None:
