@@ -20,11 +20,10 @@ _LABELS = 120
 
 def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
     """The graph from which ``frame`` was chosen, on a circle by destination, with the chosen clique filled."""
-    from simcore.analysis.plotting import BLUE, GREY, INK, shorten, style
+    from simcore.analysis.plotting import BLUE, GREY, INK, ShownFigure, shorten, style
 
     # isort: split
     from matplotlib.collections import LineCollection
-    from matplotlib.figure import Figure
 
     view = result.view_at(frame)
     sent = next((sent for sent in result.transmissions if sent.index == frame), None)
@@ -44,7 +43,7 @@ def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
     angle = {node: math.pi / 2 - math.tau * place / len(slots) for place, node in enumerate(slots) if node}
     point = {node: (math.cos(turn), math.sin(turn)) for node, turn in angle.items()}
     with style():
-        figure = Figure(figsize=(5.6, 5.9), layout="constrained")
+        figure = ShownFigure(figsize=(5.6, 5.9), layout="constrained")
         axes = figure.add_subplot(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
         axes.set_axis_off()
         faint = min(0.7, max(0.03, 12 / math.sqrt(graph.number_of_edges() + 1) / 2))

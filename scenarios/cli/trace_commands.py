@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 from scenarios.cli.options import TraceFile, check_outputs
 from simcore import Result, Trace
-from simcore.analysis.timeline import FIGURE_FORMATS, check_format, save_timeline
+from simcore.analysis.timeline import FIGURE_FORMATS, check_format
 from simcore.names import count
 
 _FAULTS_SHOWN = 50
@@ -25,11 +25,21 @@ def explain(
 def timeline(
     traces: Annotated[list[Path], Argument(metavar="TRACE...", help="Several traces share one time axis.")],
     out: Annotated[Path, Option("--out", "-o", metavar="F", help="A .png, .svg, .pdf, .html or .json file.")],
+    start: Annotated[str | None, Option("--from", metavar="TIME", help="Start here, such as 1.5 or 200ms.")] = None,
+    stop: Annotated[str | None, Option("--to", metavar="TIME", help="End here.")] = None,
+    destinations: Annotated[
+        list[str] | None, Option("--destination", "-d", metavar="NAME", help="Only this one. May be repeated.")
+    ] = None,
+    packets: Annotated[
+        list[str] | None,
+        Option("--packet", "-p", metavar="NAME", help="Only this packet, video frame or stream. May be repeated."),
+    ] = None,
 ) -> None:
-    """Draw the timeline of a trace."""
+    """Draw the timeline of a trace, or of a part of it."""
     check_format(out)
     check_outputs(out, inputs=traces)
-    save_timeline([Trace.load(trace) for trace in traces], out)
+    first, *others = (Result(Trace.load(trace)) for trace in traces)
+    first.timeline(out, *others, span=(start, stop), destinations=destinations or None, packets=packets or None)
 
 
 def graph(

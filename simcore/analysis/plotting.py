@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 import warnings
@@ -9,13 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from simcore.errors import InputWarning
 from simcore.files.output import PathLike, replacing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # A notebook's MPLBACKEND, inherited by another environment, names a backend that is not installed there, and
 # Matplotlib then refuses to be imported. Our figures need no backend, so whatever draws imports this module first.
@@ -23,6 +21,7 @@ _backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND",
 try:
     import matplotlib as mpl
     from matplotlib import font_manager
+    from matplotlib.figure import Figure
 finally:
     if _backend is not None:
         os.environ["MPLBACKEND"] = _backend
@@ -32,7 +31,7 @@ if _backend:
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9"
-INK, GREY, PALE = "#222222", "#8a8f98", "#f2f4f6"
+INK, SLATE, GREY, PALE = "#222222", "#555b64", "#8a8f98", "#f2f4f6"
 
 _WIDE_FONTS = ("Noto Sans", "Noto Sans CJK JP", "Arial Unicode MS", "Microsoft YaHei", "Segoe UI", "Hiragino Sans")
 _STYLE: dict[Any, Any] = {
@@ -69,6 +68,15 @@ def style() -> Iterator[None]:
         for warning in caught
     ):
         warnings.warn(message, InputWarning, stacklevel=3)
+
+
+class ShownFigure(Figure):
+    """A figure that a notebook shows as a picture, even if pyplot was never imported."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        with style(), io.BytesIO() as file:
+            self.savefig(file, format="png", dpi=220)
+            return file.getvalue(), {"width": round(self.get_figwidth() * 110)}
 
 
 def save_figure(figure: Figure, path: PathLike) -> None:

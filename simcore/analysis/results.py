@@ -11,11 +11,11 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from simcore.analysis import tables
+from simcore.analysis.notebook import Lines
 from simcore.analysis.replay import view_at
 from simcore.analysis.stories import explain
 from simcore.analysis.tally import DestinationFigures, Tally, mean, stream_finder
-from simcore.analysis.timeline import save_timeline
-from simcore.analysis.timeline.chart import Chart
+from simcore.analysis.timeline import Drawable
 from simcore.analysis.video import decodable_pictures
 from simcore.errors import InputError, InputWarning
 from simcore.files.delivery import deliver
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     import pandas as pd
-    from matplotlib.figure import Figure
 
 TableName = Literal["requests", "transmissions", "destinations"]
 
@@ -44,7 +43,7 @@ FIGURES = (
 
 
 @dataclass(frozen=True, repr=False)
-class Result:
+class Result(Drawable):
     """What a run achieved. ``Result(Trace.load(path))`` gives the same figures as the run itself."""
 
     trace: Trace
@@ -272,7 +271,7 @@ class Result:
 
     def explain(self, packet: str, destination: str | None = None) -> str:
         """What happened to ``packet`` at ``destination``, or wherever it was wanted, in plain sentences."""
-        return explain(self.trace, packet, destination)
+        return Lines(explain(self.trace, packet, destination))
 
     def audit(self) -> list[str]:
         """Derive every outcome again from the frames and receptions, and list what does not add up."""
@@ -283,16 +282,6 @@ class Result:
     def view_at(self, frame: int) -> View:
         """What the source believed when it chose that frame."""
         return view_at(self.trace, frame)
-
-    def timeline(self, path: PathLike, *others: Result) -> None:
-        """Draw this run, and ``others`` on the same time axis, as PNG, SVG, PDF, HTML or JSON by extension."""
-        save_timeline([result.trace for result in (self, *others)], path)
-
-    def figure(self, *others: Result) -> Figure:
-        """The timeline as a Matplotlib figure, to adjust or to show in a notebook."""
-        from simcore.analysis.timeline.figure import draw_timeline
-
-        return draw_timeline([Chart(result.trace) for result in (self, *others)])
 
     def deliver(self, folder: PathLike) -> list[Path]:
         """Write ``folder/<destination>`` for each destination that holds the whole payload."""

@@ -1,11 +1,23 @@
-"""What every form of timeline shows, laid out in lanes and rows."""
+"""What every form of timeline shows of one run: the medium, and a lane for each destination."""
 
 import heapq
-from typing import NamedTuple
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from operator import attrgetter
+from typing import Any, NamedTuple
 
+from simcore.analysis.timeline.misses import OVERDUE, main_cause
+from simcore.analysis.timeline.part import Part
+from simcore.analysis.timeline.screens import Showing, screens
 from simcore.names import count
-from simcore.trace.events import Frame, Outcome, Reception, Release, Report
+from simcore.trace.events import Cause, Eviction, Expiry, Frame, Link, Outcome, Reception, Release, Report
 from simcore.trace.trace import Trace
+from simcore.units import format_rate
+
+SEPARATOR = " · "
+_END = attrgetter("end")
 
 
 class Bar(NamedTuple):
@@ -13,73 +25,175 @@ class Bar(NamedTuple):
 
     request: Release
     outcome: str
-    """``on_time``, ``late`` or ``missed``; ``open`` if the trace was cut off first."""
+    """``on_time``, ``late`` or ``missed``; ``hit`` if a cache answered; ``open`` if the trace was cut off first."""
     mark: float
     """When the outcome became plain: the arrival, or else the deadline."""
     end: float
-    row: int
+    cause: str | None
+    """Why it was not on time."""
+    frame: int | None
+    """The frame that brought it."""
+
+    @property
+    def due(self) -> float:
+        """Where an overview counts it."""
+        deadline = self.request.deadline
+        return self.mark if deadline is None or self.outcome == "hit" else max(deadline, self.request.time)
 
 
-class Failure(NamedTuple):
-    """A frame with the packet of ``bar`` was erased or undecodable there."""
+class Stretch(NamedTuple):
+    """A time in which a link keeps its maximum rate. ``rate`` is 0 in an outage, and None while nobody is there."""
 
-    time: float
-    bar: Bar
+    start: float
+    end: float
+    rate: float | None
 
 
 class Lane(NamedTuple):
     destination: str
     bars: list[Bar]
-    rows: int
-    failures: list[Failure]
+    link: list[Stretch]
+    screens: list[list[Showing]]
+    """The video frames of each stream that it watches."""
+    evictions: list[Eviction]
+
+    @property
+    def rates(self) -> str:
+        """The range of the link's rate, in words."""
+        rates = [stretch.rate for stretch in self.link if stretch.rate]
+        if not rates:
+            return "no link"
+        low, high = format_rate(min(rates)), format_rate(max(rates))
+        return high if low == high else f"{low.removesuffix(' ' + high.split()[1])}–{high}"
 
 
 class Chart:
-    def __init__(self, trace: Trace) -> None:
-        trace.require_full("a timeline")
-        self.trace = trace
-        self.frames = trace.of(Frame)
-        self.reports = [report for report in trace.of(Report) if report.end > report.time]
-        self.end = max([event.time for event in trace.events[-1:]] + [frame.end for frame in self.frames[-1:]] + [0.0])
-        outcomes = {outcome.request: outcome for outcome in trace.of(Outcome)}
-        served = [outcome.benefit for outcome in outcomes.values() if outcome.outcome == "on_time"]
-        releases = trace.of(Release)
-        offered = [release.benefit for release in releases]
-        self.title = trace.header.scheduler
-        self.summary = (
-            f"benefit {sum(served):.6g} of {sum(offered):.6g}, {len(served):,} of {len(offered):,} on time, "
-            f"{count(len(self.frames), 'frame')}{'' if trace.complete else ' (cut off)'}"
+    """``figures`` are those of the whole run. All else is limited to ``part``."""
+
+    def __init__(self, trace: Trace, figures: Mapping[str, Any], title: str, part: Part) -> None:
+        self.trace, self.figures, self.title, self._part = trace, figures, title, part
+        self._all_frames = trace.of(Frame)
+        self.frames = [frame for frame in self._all_frames if part.overlaps(frame.start, frame.end)]
+        self.reports = [r for r in trace.of(Report) if r.end > r.time and part.overlaps(r.time, r.end)]
+        self.last = max([0.0, *(event.time for event in trace.events[-1:]), *map(_END, self._all_frames[-1:])])
+        """When the run ended, or the trace was cut off."""
+        bars = self._bars()
+        showings = screens(trace, self.last)
+        self.end = max([self.last, *map(_END, bars), *(row[-1].end for own in showings.values() for row in own)])
+        self._open = sum(bar.outcome == "open" for bar in bars)
+        lanes = {name: Lane(name, [], [], [], []) for name in trace.header.has}
+        for bar in bars:
+            if part.overlaps(bar.request.time, bar.end) and part.has_any(bar.request.packet):
+                lanes[bar.request.destination].bars.append(bar)
+        for eviction in trace.of(Eviction):
+            if part.overlaps(eviction.time, eviction.time) and part.has_any(eviction.packet):
+                lanes[eviction.destination].evictions.append(eviction)
+        for name, stretches in self._links().items():
+            lanes[name].link.extend(one for one in stretches if part.overlaps(one.start, one.end))
+        for name, rows in showings.items():
+            shown = ([one for one in row if part.overlaps(one.start, one.end)] for row in rows)
+            lanes[name].screens.extend(filter(None, shown))
+        self.lanes = [lane for name, lane in lanes.items() if part.has_destination(name)]
+
+    @property
+    def summary(self) -> str:
+        figures = self.figures
+        requests, decodable = figures["request_count"], figures["decodable_ratio"]
+        parts = (
+            not self.trace.complete and f"cut off, leaving out {count(self._open, 'open request')}",
+            f"benefit {brief(figures['benefit'], 4)} of {brief(figures['offered_benefit'], 4)}",
+            f"{round(requests * (1 - figures['miss_ratio'])):,} of {requests:,} on time",
+            decodable is not None and f"video {decodable:.1%} decodable",
+            count(figures["frame_count"], "frame"),
         )
-        requests: dict[str, list[Release]] = {name: [] for name in trace.header.has}
-        for release in releases:
-            requests[release.destination].append(release)
-        self.lanes = [self._lane(name, own, outcomes) for name, own in requests.items()]
-        self._add_failures()
-        self.end = max([self.end, *(bar.end for lane in self.lanes for bar in lane.bars)]) or 1.0
+        return SEPARATOR.join(part for part in parts if part)
 
-    def _lane(self, name: str, releases: list[Release], outcomes: dict[int, Outcome]) -> Lane:
-        bars: list[Bar] = []
-        busy: list[tuple[float, int]] = []
-        free: list[int] = []
-        for release in releases:
+    @property
+    def causes(self) -> list[tuple[str, int]]:
+        """The misses that fall in the span, counted by cause, with the commonest first."""
+        return Counter(bar.cause for lane in self.lanes for bar in self.due(lane) if bar.cause).most_common()
+
+    def due(self, lane: Lane) -> list[Bar]:
+        """The requests that are due within the span."""
+        return [bar for bar in lane.bars if self._part.overlaps(bar.due, bar.due)]
+
+    def carriers(self, bar: Bar) -> list[Frame]:
+        """The frames that carried a request's packet while it was wanted."""
+        request = bar.request
+        frames = self._carrying.get(request.packet, [])
+        if bar.outcome in ("on_time", "late", "hit") and bar.frame is None:
+            return []
+        stop = bisect_right(frames, bar.mark, key=_END) if bar.frame is not None or request.cache else len(frames)
+        # A frame may have left before the release, and still be the one that brought it.
+        first = bisect_left(
+            frames, True, key=lambda f: f.end > request.time or (bar.frame is not None and f.index >= bar.frame)
+        )
+        return frames[first:stop]
+
+    def failures(self, bar: Bar) -> list[float]:
+        """When such a frame was erased or undecodable there."""
+        name = bar.request.destination
+        times = (self._failed.get((frame.index, name)) for frame in self.carriers(bar))
+        return [time for time in times if time is not None and bar.request.time <= time < bar.mark]
+
+    @cached_property
+    def _carrying(self) -> dict[str, list[Frame]]:
+        carrying = defaultdict(list)
+        for frame in self._all_frames:
+            for packet in frame.packets:
+                carrying[packet].append(frame)
+        return carrying
+
+    @cached_property
+    def _failed(self) -> dict[tuple[int, str], float]:
+        receptions = self.trace.of(Reception)
+        return {(r.frame, r.destination): r.time for r in receptions if r.fate in ("erased", "undecodable")}
+
+    def _bars(self) -> list[Bar]:
+        outcomes = {outcome.request: outcome for outcome in self.trace.of(Outcome)}
+        expired = {expiry.request for expiry in self.trace.of(Expiry)}
+        causes: dict[int, list[Cause]] = defaultdict(list)
+        for cause in self.trace.of(Cause):
+            causes[cause.request].append(cause)
+        bars = []
+        for release in self.trace.of(Release):
+            mark = self.last if release.deadline is None else release.deadline
             outcome = outcomes.get(release.request)
-            arrival = outcome.arrival if outcome else None
-            mark = next(time for time in (arrival, release.deadline, self.end) if time is not None)
-            end = max(release.time, mark, release.deadline or 0.0)
-            while busy and busy[0][0] < release.time:
-                heapq.heappush(free, heapq.heappop(busy)[1])
-            row = heapq.heappop(free) if free else len(busy)
-            heapq.heappush(busy, (end, row))
-            bars.append(Bar(release, outcome.outcome if outcome else "open", mark, end, row))
-        return Lane(name, bars, max(1, len(busy) + len(free)), [])
+            if outcome is None:
+                kind, why, frame = "open", OVERDUE if release.request in expired else None, None
+            elif outcome.outcome == "on_time":
+                kind, why, frame = "hit" if outcome.cache == "hit" else "on_time", None, outcome.frame
+            else:
+                kind, why, frame = outcome.outcome, main_cause(outcome, causes[release.request]), outcome.frame
+            if outcome and outcome.arrival is not None:
+                mark = outcome.arrival
+            end = mark if kind == "hit" else max(release.time, mark, release.deadline or 0.0)
+            bars.append(Bar(release, kind, mark, end, why, frame))
+        return bars
 
-    def _add_failures(self) -> None:
-        lanes = {lane.destination: lane for lane in self.lanes}
-        bars = {(lane.destination, bar.request.packet): bar for lane in self.lanes for bar in lane.bars}
-        frames = {frame.index: frame for frame in self.frames}
-        for reception in self.trace.of(Reception):
-            if reception.fate in ("erased", "undecodable") and reception.frame in frames:
-                for packet in frames[reception.frame].packets:
-                    bar = bars.get((reception.destination, packet))
-                    if bar and bar.request.time <= reception.time < bar.mark:
-                        lanes[reception.destination].failures.append(Failure(reception.time, bar))
+    def _links(self) -> dict[str, list[Stretch]]:
+        links: dict[str, list[Stretch]] = defaultdict(list)
+        end = self.end if self.trace.complete else self.last
+        for link in self.trace.of(Link):
+            own, rate = links[link.destination], None if link.absent else link.max_rate
+            if not own or own[-1].rate != rate:
+                own[-1:] = [*(last._replace(end=link.time) for last in own[-1:]), Stretch(link.time, end, rate)]
+        return links
+
+
+def brief(number: float, digits: int) -> str:
+    """Rounded to so many digits, but never to tens."""
+    return f"{number:,.0f}" if 10 ** (digits - 1) <= abs(number) < 1e12 else f"{number:.{digits}g}"
+
+
+def pack(spans: Iterable[tuple[float, float]]) -> list[int]:
+    """For each span, in order of their starts, the first row in which it touches no other."""
+    rows: list[int] = []
+    busy: list[tuple[float, int]] = []
+    free: list[int] = []
+    for start, end in spans:
+        while busy and busy[0][0] < start:
+            heapq.heappush(free, heapq.heappop(busy)[1])
+        rows.append(heapq.heappop(free) if free else len(busy))
+        heapq.heappush(busy, (end, rows[-1]))
+    return rows

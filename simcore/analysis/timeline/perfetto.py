@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from simcore.analysis.stories import describe_frame
-from simcore.analysis.timeline.chart import Chart
+from simcore.analysis.timeline.chart import Chart, pack
+from simcore.units import format_rate
 
 
 def render_events(charts: Sequence[Chart]) -> str:
@@ -41,15 +42,22 @@ def _events(chart: Chart, process: int) -> Iterator[dict[str, Any]]:
         yield piece(medium, "report", f"report of {report.destination}", report.time, report.end)
     first_row = medium + 1
     for lane in chart.lanes:
-        for row in range(lane.rows):
-            yield name("thread", first_row + row, lane.destination)
-        for bar in lane.bars:
-            request = bar.request
-            details = {"outcome": bar.outcome, "benefit": request.benefit}
-            details |= {} if request.deadline is None else {"deadline": request.deadline}
-            yield piece(
-                first_row + bar.row, "request", f"{request.packet} {bar.outcome}", request.time, bar.mark, **details
-            )
-        for time, bar in lane.failures:
-            yield piece(first_row + bar.row, "failure", "erased or undecodable", time, time)
-        first_row += lane.rows
+        rows = pack((bar.request.time, bar.end) for bar in lane.bars)
+        link_row = first_row + max(rows, default=0) + 1
+        for row in range(first_row, link_row):
+            yield name("thread", row, lane.destination)
+        for bar, row in zip(lane.bars, rows, strict=True):
+            request, thread = bar.request, first_row + row
+            outcome = "on_time" if bar.outcome == "hit" else bar.outcome
+            known = {"deadline": request.deadline, "cause": bar.cause, "cache": request.cache}
+            details = {"outcome": outcome, "benefit": request.benefit}
+            details |= {key: value for key, value in known.items() if value is not None}
+            yield piece(thread, "request", f"{request.packet} {outcome}", request.time, bar.mark, **details)
+            for time in chart.failures(bar):
+                yield piece(thread, "failure", "erased or undecodable", time, time)
+        yield name("thread", link_row, f"{lane.destination}: link and cache")
+        for start, end, rate in lane.link:
+            yield piece(link_row, "link", "absent" if rate is None else format_rate(rate), start, end)
+        for eviction in lane.evictions:
+            yield piece(link_row, "eviction", f"evicts {eviction.packet}", eviction.time, eviction.time)
+        first_row = link_row + 1

@@ -1,179 +1,205 @@
-"""The timeline as a Matplotlib figure. Sizes are in inches, so that a label is drawn only where it fits."""
+"""The timeline as a Matplotlib figure: single requests if each can have its name, and else an overview."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 from simcore.analysis import plotting  # First, since it gets Matplotlib past a backend that is not installed.
 
 # isort: split
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
 
-from simcore.analysis.plotting import BLUE, GREEN, GREY, INK, ORANGE, PALE, RED, shorten
-from simcore.analysis.timeline.chart import Bar, Chart, Lane
-from simcore.trace.events import Frame
-from simcore.units import format_rate
+from simcore.analysis.plotting import PALE, RED, SLATE, shorten
+from simcore.analysis.timeline.chart import SEPARATOR, Chart, Lane
+from simcore.analysis.timeline.figure import medium
+from simcore.analysis.timeline.figure.lanes import draw_absence, draw_link, draw_outcomes, draw_screen
+from simcore.analysis.timeline.figure.pen import Box, Pen, text_width
+from simcore.analysis.timeline.figure.requests import draw_requests, entries, rows_of
+from simcore.analysis.timeline.scene import Scene
+from simcore.names import count
 
-_WIDTH, _RIGHT, _TITLE, _FOOT = 7.2, 0.12, 0.3, 0.72
-_MEDIUM, _ROW, _LABELLED_ROW, _LANE_PAD, _LANES = 0.42, 0.17, 0.105, 0.06, 7.5
-_SMALL = 6.5
-_OUTCOMES: dict[str, dict[str, Any]] = {
-    "on_time": {"marker": "o", "color": GREEN, "label": "on time"},
-    "late": {"marker": "^", "color": ORANGE, "markerfacecolor": "white", "label": "late"},
-    "missed": {"marker": "x", "color": RED, "label": "missed"},
-}
-_RELEASE: dict[str, Any] = {"marker": 5, "color": GREY, "label": "release"}
-_DEADLINE: dict[str, Any] = {"marker": "|", "color": INK, "label": "deadline"}
-_FAILURE: dict[str, Any] = {"marker": "s", "color": INK, "markerfacecolor": "white", "label": "erased or undecodable"}
+# In inches.
+_WIDTH, _AXIS, _LINE, _LANES = 7.2, 0.44, 0.145, 7.5
+_ROW, _LOWEST_ROW, _PAD, _LINK, _SCREEN = 0.17, 0.105, 0.06, 0.14, 0.1
+_MOST_REQUESTS = 600
+_LEGEND_ORDER = (
+    *("release", "deadline", "on time", "cache hit", "late", "missed", "erased or undecodable", "eviction"),
+    *("share missed", "share late", "share overdue", "link rate", "absent"),
+    *("I frame", "P frame", "B frame", "decodable video", "undecodable video", "video not yet due"),
+)
 
 
-def draw_timeline(charts: Sequence[Chart]) -> Figure:
+class _Band(NamedTuple):
+    """A lane's heights: its link, the strip of each video, and its rows of requests."""
+
+    lane: Lane
+    link: float
+    screen: float
+    pad: float
+    rows: list[int] | None = None
+    row: float = 0.0
+
+    @property
+    def height(self) -> float:
+        rows = 0 if self.rows is None else max(self.rows, default=0) + 1
+        return self.pad + self.link + self.screen * len(self.lane.screens) + self.row * rows
+
+
+def draw_timeline(scene: Scene) -> Figure:
     """One panel for each run, with a lane for the medium and one for each destination."""
     with plotting.style():
-        lanes = [lane for chart in charts for lane in chart.lanes]
-        room = _LANES * math.sqrt(len(charts))
-        pad = min(_LANE_PAD, room / 4 / max(1, len(lanes)))
-        row = min(_ROW, (room - pad * len(lanes)) / max(1, sum(lane.rows for lane in lanes)))
-        heights = [_MEDIUM + sum(lane.rows * row + pad for lane in chart.lanes) for chart in charts]
-        left = 0.14 + max(_width(name, 8) for name in ["medium", *(shorten(lane.destination) for lane in lanes)])
-        total = sum(heights) + _TITLE * len(charts) + _FOOT
-        figure = Figure(figsize=(_WIDTH, total))
-        end, width = max(chart.end for chart in charts), _WIDTH - left - _RIGHT
-        labelled = [bar for lane in lanes for bar in lane.bars if bar.request.time < end / 10 and row >= _LABELLED_ROW]
-        margin = 0.15 + max((_width(shorten(bar.request.packet, 14)) for bar in labelled), default=0)
-        scale = end / (width - margin - 0.1)
-        top, first = total, None
-        for chart, height in zip(charts, heights, strict=True):
-            top -= _TITLE + height
-            axes = figure.add_axes((left / _WIDTH, top / total, width / _WIDTH, height / total), sharex=first)
-            first = first or axes
-            axes.set(xlim=(-margin * scale, end + 0.1 * scale), ylim=(height, 0))
-            axes.set_title(f"{shorten(chart.title, 40)}: {chart.summary}", pad=4)
-            axes.tick_params(axis="x", labelbottom=chart is charts[-1])
-            _Panel(axes, scale, row, pad).draw(chart)
+        lanes = [lane for chart in scene.charts for lane in chart.lanes]
+        left = 0.14 + max(text_width(name, 8) for name in ["medium", *(shorten(lane.destination) for lane in lanes)])
+        rates = 0.1 + max(text_width(text) for text in ["100% busy", *(lane.rates for lane in lanes)])
+        width = _WIDTH - left - rates
+        bands = None
+        if all(sum(len(lane.bars) for lane in chart.lanes) <= _MOST_REQUESTS for chart in scene.charts):
+            margin = _name_margin(scene, width)
+            bands = _open_bands(scene, (scene.end - scene.start) / (width - margin - 0.1))
+        if bands is None:
+            bands, margin = _compact_bands(scene), 0.06
+            width -= 0.06 + max(text_width(_misses(chart, lane)) for chart in scene.charts for lane in chart.lanes)
+        scale = (scene.end - scene.start) / (width - margin - 0.1)
+        titles = [_title(scene, chart, _WIDTH - left - 0.05) for chart in scene.charts]
+        heights = [medium.HEIGHT + sum(band.height for band in own) for own in bands]
+        figure, keys, top = plotting.ShownFigure(), dict[str, Artist](), 0.0
+        places = []
+        for chart, own, (title, causes), height in zip(scene.charts, bands, titles, heights, strict=True):
+            axes = figure.add_axes((0, 0, 1, 1), sharex=figure.axes[0] if figure.axes else None)
+            axes.set(xlim=(scene.start - margin * scale, scene.end + 0.1 * scale), ylim=(height, 0))
+            axes.set_title("\n".join(title), pad=4 + 72 * _LINE * len(causes), y=1)
+            if causes:
+                at = {"xycoords": "axes fraction", "xytext": (0, 2), "textcoords": "offset points", "va": "bottom"}
+                axes.annotate("\n".join(causes), (0, 1), size=7.5, color=SLATE, **at)  # type: ignore[arg-type]
+            axes.tick_params(axis="x", labelbottom=chart is scene.charts[-1])
+            _draw_panel(Pen(axes, scene.start, scene.end, scale, keys), scene, chart, own, rates)
+            top += 0.14 + 0.16 * len(title) + _LINE * len(causes) + height
+            places.append(top)
+        total = top + _AXIS + _add_legend(figure, scene, keys)
+        figure.set_size_inches(_WIDTH, total)
+        for axes, bottom, height in zip(figure.axes, places, heights, strict=True):
+            axes.set_position((left / _WIDTH, 1 - bottom / total, width / _WIDTH, height / total))
         axes.set_xlabel("time (s)")
-        axes.set_xticks([tick for tick in axes.get_xticks() if 0 <= tick <= end * 1.001])
-        keys = [_RELEASE, _DEADLINE, *_OUTCOMES.values(), *[_FAILURE] * any(lane.failures for lane in lanes)]
-        handles = [Line2D([], [], linestyle="", markersize=5, **key) for key in keys]
-        figure.legend(handles=handles, loc="lower center", ncols=len(keys), handletextpad=0.1, borderaxespad=0.3)
+        axes.ticklabel_format(axis="x", useOffset=False)
+        slack = (scene.end - scene.start) / 1000
+        axes.set_xticks([tick for tick in axes.get_xticks() if scene.start - slack <= tick <= scene.end + slack])
     return figure
 
 
-def _width(text: str, size: float = _SMALL) -> float:
-    return float(text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0]) / 72
+def _name_margin(scene: Scene, width: float) -> float:
+    """The room before the start of time that the names of the first requests need."""
+    scale = (scene.end - scene.start) / (width - 1.3)
+    every = (entry for chart in scene.charts for lane in chart.lanes for entry in entries(lane))
+    return 0.08 + max([0.0, *(entry.name_room - max(0, entry.start - scene.start) / scale for entry in every)])
 
 
-class _Panel:
-    """Draws one run. ``scale`` is seconds per inch, and the vertical axis counts inches from the top."""
-
-    def __init__(self, axes: Axes, scale: float, row: float, pad: float) -> None:
-        self._axes = axes
-        self._scale = scale
-        self._row = row
-        self._pad = pad
-        self._marks: dict[str, tuple[dict[str, Any], list[tuple[float, float]]]] = {
-            key["label"]: (key, []) for key in (_RELEASE, _DEADLINE, _FAILURE, *_OUTCOMES.values())
-        }
-        self._lines: dict[str, list[list[tuple[float, float]]]] = {"solid": [], "dotted": []}
-
-    def draw(self, chart: Chart) -> None:
-        axes = self._axes
-        self._draw_medium(chart)
-        ticks, top = {_MEDIUM / 2: "medium"}, _MEDIUM
-        bands = []
-        for number, lane in enumerate(chart.lanes):
-            height = lane.rows * self._row + self._pad
-            if number % 2 == 0:
-                bands.append(_box(0, 1, top, top + height))
-            if top + height / 2 - next(reversed(ticks)) >= 0.11:
-                ticks[top + height / 2] = shorten(lane.destination)
-            self._draw_lane(lane, top + self._pad / 2)
-            top += height
-        axes.add_collection(
-            PolyCollection(bands, facecolors=PALE, zorder=0, transform=axes.get_yaxis_transform()), False
-        )
-        axes.set_yticks(list(ticks), list(ticks.values()))
-        axes.tick_params(axis="y", length=0)
-        axes.spines["left"].set_visible(False)
-        size = max(2.4, min(5.5, self._row * 72 * 0.7))
-        ink = min(1.0, 0.2 + 8 * self._row)  # Crowded lines fade, so that the outcomes stand out.
-        for line_style, lines in self._lines.items():
-            axes.add_collection(
-                LineCollection(
-                    lines, colors=GREY, linewidths=min(size / 6, 36 * self._row), linestyles=line_style, alpha=ink
-                ),
-                False,
-            )
-        for key, points in self._marks.values():
-            stretch = {"deadline": 1.5, "release": 0.8, _FAILURE["label"]: 0.7}.get(key["label"], 1)
-            xs, ys = [x for x, _ in points], [y for _, y in points]
-            axes.plot(xs, ys, linestyle="", markersize=size * stretch, markeredgewidth=size / 4.5, **key)
-
-    def _draw_medium(self, chart: Chart) -> None:
-        axes, frames = self._axes, chart.frames
-        sparse = len(frames) <= 60
-        axes.add_collection(
-            PolyCollection(
-                [_box(frame.start, frame.end, 0.04, _MEDIUM - 0.05) for frame in frames],
-                facecolors=["#9ccbea" if len(frame.packets) > 1 else "#dcecf7" for frame in frames],
-                edgecolors=BLUE,
-                linewidths=0.6 if sparse else 0.15,
-            ),
-            False,
-        )
-        reports = [_box(report.time, report.end, 0.14, _MEDIUM - 0.15) for report in chart.reports]
-        axes.add_collection(PolyCollection(reports, facecolors=GREY, linewidths=0), False)
-        for frame in frames:
-            self._label_frame(frame)
-            if sparse:
-                axes.axvline(frame.end, color=BLUE, linewidth=0.4, alpha=0.3, zorder=0.5)
-
-    def _label_frame(self, frame: Frame) -> None:
-        room = (frame.end - frame.start) / self._scale - 0.03
-        if room < 0.1:
-            return
-        joint, several = (
-            ("+", f"mix of {len(frame.packets)}") if frame.coefficients else ("⊕", f"⊕{len(frame.packets)}")
-        )
-        rate = format_rate(frame.rate)
-        contents = (
-            f" {joint} ".join(frame.packets[:20]),
-            joint.join(frame.packets[:20]),
-            several * (len(frame.packets) > 1),
-        )
-        number, unit = rate.split()
-        rates = (rate, *(f"{round(float(number), digits):g}{unit.removesuffix('b/s')}" for digits in (1, 0)))
-        for y, choices in ((0.135, contents), (0.275, rates)):
-            if text := next((choice for choice in choices if _width(choice) <= room), ""):
-                self._axes.text((frame.start + frame.end) / 2, y, text, size=_SMALL, ha="center", va="center")
-
-    def _draw_lane(self, lane: Lane, top: float) -> None:
-        def level(bar: Bar) -> float:
-            return top + (bar.row + 0.5) * self._row
-
-        taken: dict[int, float] = {}
-        for bar in lane.bars:
-            request, y = bar.request, level(bar)
-            self._lines["solid"].append([(request.time, y), (bar.mark, y)])
-            self._marks["release"][1].append((request.time, y))
-            if request.deadline is not None:
-                self._lines["dotted"].append([(bar.mark, y), (bar.end, y)])
-                if bar.outcome != "missed":
-                    self._marks["deadline"][1].append((request.deadline, y))
-            if bar.outcome in _OUTCOMES:
-                self._marks[_OUTCOMES[bar.outcome]["label"]][1].append((bar.mark, y))
-            if self._row >= _LABELLED_ROW:
-                label, right = shorten(request.packet, 14), request.time - 0.07 * self._scale
-                if right - _width(label) * self._scale >= taken.get(bar.row, self._axes.get_xlim()[0]):
-                    self._axes.text(right, y, label, size=_SMALL, ha="right", va="center")
-                taken[bar.row] = bar.end + 0.06 * self._scale
-        self._marks[_FAILURE["label"]][1].extend((failure.time, level(failure.bar)) for failure in lane.failures)
+def _open_bands(scene: Scene, scale: float) -> list[list[_Band]] | None:
+    """None if the requests are too many to show singly. A figure of a chosen part may be twice as high."""
+    bands = [
+        [
+            _Band(lane, _LINK * (len(lane.link) > 1), _SCREEN, _PAD, rows_of(lane, scene.start, scale))
+            for lane in chart.lanes
+        ]
+        for chart in scene.charts
+    ]
+    every = [band for own in bands for band in own]
+    room = _LANES * math.sqrt(len(bands)) * (1 if scene.part.whole else 2) - sum(band.height for band in every)
+    row = min(_ROW, room / max(1, sum(max(band.rows or [0]) + 1 for band in every)))
+    return [[band._replace(row=row) for band in own] for own in bands] if row >= _LOWEST_ROW else None
 
 
-def _box(left: float, right: float, top: float, bottom: float) -> list[tuple[float, float]]:
-    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+def _compact_bands(scene: Scene) -> list[list[_Band]]:
+    """Lanes shrink to the height of their names, and only then below it."""
+    lanes = max(1, sum(len(chart.lanes) for chart in scene.charts))
+    height = min(0.36, max(6 / lanes, min(0.115, 12 / lanes)))
+
+    def band(lane: Lane) -> _Band:
+        screens = min(_SCREEN * len(lane.screens), 0.35 * height)
+        return _Band(lane, 0.85 * height - screens, screens / max(1, len(lane.screens)), 0.15 * height)
+
+    return [list(map(band, chart.lanes)) for chart in scene.charts]
+
+
+def _misses(chart: Chart, lane: Lane) -> str:
+    due = chart.due(lane)
+    misses = sum(bar.cause is not None for bar in due)
+    return f"{misses:,} of {len(due):,}" if misses else ""
+
+
+def _title(scene: Scene, chart: Chart, room: float) -> tuple[list[str], list[str]]:
+    """The lines of the run's figures, and those of its misses by cause."""
+    whole, misses = scene.part.whole, sum(number for _, number in chart.causes)
+    causes = SEPARATOR.join(f"{number:,} {cause}" for cause, number in chart.causes)
+    shown = "" if whole else f"Of the {count(sum(len(chart.due(lane)) for lane in chart.lanes), 'request')} due here, "
+    said = f"{shown}{misses:,} not on time: {causes}" if misses else shown and f"{shown}none is late or missed"
+    title = f"{shorten(chart.title, 40)}{'' if whole else ' (whole run)'}: {chart.summary}"
+    return _wrap(title, 9, room), _wrap(said, 7.5, room) if said else []
+
+
+def _wrap(text: str, size: float, room: float) -> list[str]:
+    first, *others = text.split(SEPARATOR)
+    lines = [first]
+    for piece in others:
+        joined = lines[-1] + SEPARATOR + piece
+        lines[-1:] = [joined] if text_width(joined, size) <= room else [lines[-1], piece]
+    return lines
+
+
+def _draw_panel(pen: Pen, scene: Scene, chart: Chart, bands: list[_Band], rates: float) -> None:
+    """``rates`` is the width of the column of link rates in the right margin."""
+    axes = pen.axes
+    medium.draw_medium(pen, scene, chart, guides=any(band.rows is not None for band in bands))
+    names, top = {0.19: "medium"}, medium.HEIGHT
+    for number, band in enumerate(bands):
+        lane, middle = band.lane, top + band.height / 2
+        if band.rows is not None and number % 2 == 0:
+            axes.axhspan(top, top + band.height, color=PALE, linewidth=0, zorder=0)
+        if middle - next(reversed(names)) >= 0.11:
+            names[middle] = shorten(lane.destination)
+            pen.write_beside(0.05, middle, lane.rates)
+            if band.rows is None:
+                pen.write_beside(rates, middle, _misses(chart, lane), RED)
+        _draw_band(pen, scene, chart, band, top + band.pad / 2)
+        top += band.height
+    if not chart.trace.complete:
+        pen.boxes([Box(chart.last, pen.end, 0, top)], "after the cut", facecolor="black", alpha=0.07, zorder=3)
+    axes.set_yticks(list(names), list(names.values()))
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+
+
+def _draw_band(pen: Pen, scene: Scene, chart: Chart, band: _Band, top: float) -> None:
+    lane = band.lane
+    draw_absence(pen, lane, top, top + band.height - band.pad)
+    if band.link:
+        draw_link(pen, lane, top, top + band.link, scene.top_rate)
+    if band.rows is None:
+        draw_outcomes(pen, lane, top, top + band.link)
+    top += band.link
+    for row in lane.screens:
+        draw_screen(pen, row, top, top + band.screen)
+        top += band.screen
+    if band.rows is not None:
+        levels = [top + (row + 0.5) * band.row for row in band.rows]
+        draw_requests(pen, chart, lane, levels, min(5.5, band.row * 50))
+
+
+def _add_legend(figure: Figure, scene: Scene, keys: dict[str, Artist]) -> float:
+    """A legend for the medium above one for the lanes. Returns their height."""
+    of_medium = [*(shade.label for shade in scene.shades), "other packets", "report", "coded"]
+    height = 0.04
+    for order in ((*_LEGEND_ORDER, *(key for key in keys if key not in (*_LEGEND_ORDER, *of_medium))), of_medium):
+        line: list[str] = []
+        lines = [line]
+        for label in (label for label in dict.fromkeys(order) if label in keys):
+            if sum(text_width(text, 7) + 0.26 for text in (*line, label)) > _WIDTH:
+                lines.append(line := [])
+            line.append(label)
+        for line in filter(None, reversed(lines)):
+            figure.legend(
+                handles=[keys[label] for label in line], ncols=len(line), fontsize=7, loc="lower center",
+                bbox_to_anchor=(_WIDTH / 2, height), bbox_transform=figure.dpi_scale_trans,
+                borderaxespad=0, borderpad=0.2, handlelength=1.1, handletextpad=0.35, columnspacing=1.1,
+            )  # fmt: skip
+            height += 0.16
+    return height

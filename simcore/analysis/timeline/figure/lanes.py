@@ -1,0 +1,73 @@
+"""A destination's compact lane: its link's rate, where its misses fall, and its video."""
+
+import numpy as np
+
+from simcore.analysis.plotting import GREY, ORANGE, RED
+from simcore.analysis.timeline.chart import Lane
+from simcore.analysis.timeline.figure.pen import Box, Pen
+from simcore.analysis.timeline.figure.requests import OUTCOMES
+from simcore.analysis.timeline.screens import Showing
+
+_LINK, _LINK_EDGE = "#e6ebf0", "#aab6c4"
+_FEW = 40
+_LEAST_SHARE = 0.25
+_PICTURES = {"I": "#35ad8b", "P": "#8ad3be", "B": "#cdece3"}
+_UNDECODABLE = {"I": "#33060f", "P": "#701227", "B": "#a12c45"}
+
+
+def draw_link(pen: Pen, lane: Lane, top: float, bottom: float, top_rate: float) -> None:
+    steps = [(one.start, one.end, bottom - (bottom - top) * (one.rate or 0) / top_rate) for one in lane.link]
+    pen.outline(steps, bottom, "link rate", _LINK, _LINK_EDGE)
+
+
+def draw_absence(pen: Pen, lane: Lane, top: float, bottom: float) -> None:
+    absences = [Box(stretch.start, stretch.end, top, bottom) for stretch in lane.link if stretch.rate is None]
+    pen.boxes(absences, "absent", facecolor="none", edgecolor="#c3c8cf", hatch="/////")
+
+
+def draw_outcomes(pen: Pen, lane: Lane, top: float, bottom: float) -> None:
+    """A mark for each of a few requests. For many, the share that failed of those that are due in each column."""
+    height = bottom - top
+    if len(lane.bars) <= _FEW and height >= 0.045:
+        for outcome, look in OUTCOMES.items():
+            points = [(bar.mark, top + height / 2) for bar in lane.bars if bar.outcome == outcome]
+            pen.marks(points, min(4.5, height * 50), **look)
+        return
+    due = np.maximum(pen.counts([bar.due for bar in lane.bars]), 1)
+    kinds = {"missed": ("share missed", RED), "late": ("share late", ORANGE), "open": ("share overdue", GREY)}
+    failed = {kind: pen.counts([bar.due for bar in lane.bars if bar.cause and bar.outcome == kind]) for kind in kinds}
+    total = np.sum(list(failed.values()), axis=0)
+    each = np.maximum(total / due, _LEAST_SHARE) * height / np.maximum(total, 1)
+    floor = np.full(len(due), bottom)
+    for kind, (label, colour) in kinds.items():
+        tops = floor - failed[kind] * each
+        pen.columns(tops, floor, label, colour)
+        floor = tops
+
+
+def draw_screen(pen: Pen, row: list[Showing], top: float, bottom: float) -> None:
+    """A cell for each video frame. For many, the share of each column in which they are undecodable."""
+    lost = [(showing.start, showing.end) for showing in row if showing.decodable is False]
+    cell = pen.room(row[0].start, row[-1].end) / len(row)
+    if cell < 0.02:
+        known = [(showing.start, showing.end) for showing in row if showing.decodable is not None]
+        there, share = pen.cover(known), pen.cover(lost)
+        floor = np.full(len(there), bottom)
+        pen.columns(floor - (there > 0) * (bottom - top), floor, "decodable video", _PICTURES["B"])
+        share = np.where(share > 0, np.maximum(share / np.maximum(there, share.clip(1e-9)), _LEAST_SHARE), 0)
+        pen.columns(floor - share * (bottom - top), floor, "undecodable video", _UNDECODABLE["P"])
+        return
+    cells: dict[tuple[str, str], list[Box]] = {}
+    for showing in row:
+        kind = showing.picture.type
+        look = {
+            True: (f"{kind} frame" if kind else "decodable video", _PICTURES.get(kind, _PICTURES["P"])),
+            False: ("undecodable video", _UNDECODABLE.get(kind, _UNDECODABLE["P"])),
+            None: ("video not yet due", "#dfe2e6"),
+        }[showing.decodable]
+        cells.setdefault(look, []).append(Box(showing.start, showing.end, top, bottom))
+        if bottom - top >= 0.085 and cell >= 0.1:
+            colour = "white" if showing.decodable is False else "black"
+            pen.write_within(showing.start, showing.end, (top + bottom) / 2, [kind], color=colour)
+    for (label, colour), boxes in cells.items():
+        pen.boxes(boxes, label, facecolor=colour, edgecolor="white", linewidth=0.25)

@@ -1,0 +1,48 @@
+"""One cause for each late or missed request, so that misses can be counted."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from simcore.trace.events import Cause, Outcome
+
+OVERDUE = "overdue at the cut"
+"""For a request whose deadline passed in a trace that was cut off before its outcome."""
+
+_WORDS: dict[str | None, str] = {
+    "erased": "erased",
+    "out_of_range": "out of range",
+    "undecodable": "undecodable",
+    "passed_over": "passed over",
+    "link_too_slow": "link too slow",
+    "slow_link": "link too slow",
+    "arrived_late": "arrived late",
+    "waited": "scheduler waited",
+    "slow_rate": "sent too slowly",
+    "medium_busy": "medium busy",
+    "reports": "reports on the air",
+    "pause": "pause between frames",
+    "assumed": "believed delivered",
+    "gave_up": "source gave up",
+    "outage": "link down",
+    "absent": "absent",
+    "no_time": "no time to retry",
+    "expired": "due before release",
+    "buffered": "waited in the buffer",
+    "equations": "too few equations",
+    None: "no reason given",
+}
+_VAGUE = ("passed_over", "link_too_slow", "arrived_late")
+_DECISIVE = ("expired", "buffered", "equations", "slow_rate")
+
+
+def main_cause(outcome: Outcome, causes: Sequence[Cause]) -> str:
+    """The outcome's reason. Where that says little: a cause that settled it alone, or else the longest one."""
+    if outcome.reason not in _VAGUE or not causes:
+        return _WORDS[outcome.reason]
+    lasted: dict[str, float] = defaultdict(float)
+    for cause in causes:
+        if cause.cause in _DECISIVE:
+            return _WORDS[cause.cause]
+        lasted[cause.cause] += math.inf if cause.until is None else cause.until - cause.since
+    return _WORDS[max(lasted, key=lambda kind: (kind != "no_time", lasted[kind]))]

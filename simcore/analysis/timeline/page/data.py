@@ -1,0 +1,172 @@
+"""What the page's script reads. model.js is the other end.
+
+All is compressed and in Base64, so no name can be taken for markup. Stories and notes, which are most of it, lie in
+parcels of their own that the page unpacks only when asked.
+"""
+
+import base64
+import json
+import zlib
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import msgspec
+
+from simcore.analysis.stories import Narrator, describe_frame
+from simcore.analysis.timeline.chart import Chart, Lane, brief
+from simcore.analysis.timeline.page.notes import NoteTables
+from simcore.analysis.timeline.scene import Scene
+from simcore.trace.events import Decision, Frame, Link
+from simcore.units import format_rate, format_time
+
+_FRAMES_IN_A_STORY = 12
+_PARCEL = 1000
+
+_FIGURES = {
+    "benefit": "benefit",
+    "miss_ratio": "late or missed",
+    "decodable_ratio": "video decodable",
+    "hit_ratio": "cache hits",
+    "frame_count": "frames",
+    "coding_gain": "coding gain",
+    "airtime": "airtime",
+    "report_airtime": "reports",
+    "delay_mean": "mean delay",
+    "delay_p95": "delay p95",
+    "fairness": "fairness",
+    "cut_searches": "cut searches",
+}
+_TIMES = ("airtime", "report_airtime", "delay_mean", "delay_p95")
+_ONLY_IF_ANY = ("report_airtime", "cut_searches")
+
+
+def page_data(scene: Scene) -> str:
+    details: list[object] = []
+    runs = [_run(scene, chart, details) for chart in scene.charts]
+    overview = {
+        "start": scene.start,
+        "end": scene.end,
+        "whole": scene.part.whole,
+        "topRate": scene.top_rate,
+        "shades": [shade._asdict() for shade in scene.shades],
+        "figures": _figures([chart.figures for chart in scene.charts]),
+        "parcelSize": _PARCEL,
+        "runs": runs,
+    }
+    parcels = [_squeeze(details[first : first + _PARCEL]) for first in range(0, len(details), _PARCEL)]
+    return json.dumps({"overview": _squeeze(overview), "parcels": parcels})
+
+
+def _squeeze(value: object) -> str:
+    return base64.b64encode(zlib.compress(msgspec.json.encode(value))).decode()
+
+
+def _columns(items: Sequence[Any], **columns: Callable[[Any], object]) -> dict[str, list[object]]:
+    """Columns compress much better than rows."""
+    return {name: list(map(column, items)) for name, column in columns.items()}
+
+
+def _time(seconds: float | None) -> float | None:
+    return seconds and round(seconds, 12)
+
+
+def _run(scene: Scene, chart: Chart, details: list[object]) -> dict[str, Any]:
+    """Each frame and each request adds its entry to ``details``."""
+    first_detail = len(details)
+    details += _frame_details(chart)
+    # In order of release, the stories that tell of the same frames lie together, and compress to much less.
+    bars = sorted((bar for lane in chart.lanes for bar in lane.bars), key=lambda bar: bar.request.request)
+    places = {bar.request.request: place for place, bar in enumerate(bars, len(details))}
+    narrator = Narrator(chart.trace)
+    details += (
+        {"story": narrator.story(bar.request, _FRAMES_IN_A_STORY), "frames": [f.index for f in chart.carriers(bar)]}
+        for bar in bars
+    )
+    return {
+        "title": chart.title,
+        "summary": chart.summary,
+        "causes": chart.causes,
+        "cut": None if chart.trace.complete else chart.last,
+        "firstDetail": first_detail,
+        "frames": _columns(
+            chart.frames,
+            index=lambda frame: frame.index,
+            start=lambda frame: _time(frame.start),
+            end=lambda frame: _time(frame.end),
+            packets=lambda frame: frame.packets,
+            content=describe_frame,
+            mixed=lambda frame: bool(frame.coefficients),
+            rate=lambda frame: frame.rate,
+            shade=lambda frame: scene.shade_of(frame.rate),
+        ),
+        "reports": _columns(
+            chart.reports,
+            start=lambda report: _time(report.time),
+            end=lambda report: _time(report.end),
+            sender=lambda report: report.destination,
+            lost=lambda report: report.arrival is None,
+        ),
+        "lanes": [_lane(chart, lane, places) for lane in chart.lanes],
+    }
+
+
+def _lane(chart: Chart, lane: Lane, details: Mapping[int, int]) -> dict[str, Any]:
+    return {
+        "name": lane.destination,
+        "rates": lane.rates,
+        "bars": _columns(
+            lane.bars,
+            detail=lambda bar: details[bar.request.request],
+            packet=lambda bar: bar.request.packet,
+            start=lambda bar: _time(bar.request.time),
+            mark=lambda bar: _time(bar.mark),
+            deadline=lambda bar: None if bar.outcome == "hit" else _time(bar.request.deadline),
+            outcome=lambda bar: bar.outcome,
+            cause=lambda bar: bar.cause,
+            failures=lambda bar: [_time(time) for time in chart.failures(bar)[-_FRAMES_IN_A_STORY:]] or None,
+        ),
+        "link": [stretch._asdict() for stretch in lane.link],
+        "screens": [
+            _columns(
+                row,
+                start=lambda showing: _time(showing.start),
+                end=lambda showing: _time(showing.end),
+                name=lambda showing: f"{showing.picture.stream}.{showing.picture.index}",
+                type=lambda showing: showing.picture.type,
+                decodable=lambda showing: showing.decodable,
+            )
+            for row in lane.screens
+        ],
+        "evictions": _columns(lane.evictions, time=lambda event: _time(event.time), packet=lambda event: event.packet),
+    }
+
+
+def _frame_details(chart: Chart) -> Iterable[object]:
+    notes = {decision.frame: decision.notes for decision in chart.trace.of(Decision) if decision.notes}
+    rates = {link.max_rate for link in chart.trace.of(Link)} | {frame.rate for frame in chart.trace.of(Frame)}
+    tables = NoteTables(min(rates - {0}, default=0), max(rates, default=0))
+    for frame in chart.frames:
+        span = f"from {format_time(frame.start)} to {format_time(frame.end)}"
+        story = [f"{', '.join(frame.packets)} at {format_rate(frame.rate)}, {span}."]
+        yield {
+            "story": story if frame.exact else [*story, "Its search ran out of budget."],
+            "tables": [table._asdict() for table in tables(notes.get(frame.index) or {})],
+        }
+
+
+def _figures(runs: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """A row for each figure that any run has, with the unit in its label and a cell for each run."""
+    rows = []
+    for key, label in _FIGURES.items():
+        known = [run[key] for run in runs if run[key] is not None]
+        if not (any(known) if key in _ONLY_IF_ANY else known):
+            continue
+        unit, scale = (", %", 100) if key.endswith("_ratio") else ("", 1)
+        if key in _TIMES:
+            unit, scale = (", ms", 1000) if 0 < max(known) < 1 else (", s", 1)
+        rows.append([label + unit, *("" if run[key] is None else _cell(run[key] * scale) for run in runs)])
+    return rows
+
+
+def _cell(number: float) -> str:
+    return brief(number, 2 if number < 1 else 3)

@@ -1,0 +1,99 @@
+// A destination's compact lane: its link's rate, where its misses fall, and its video.
+
+const FEW = 40;
+const NAMED_LANE = 9;
+const LEAST_SHARE = 0.25;
+const PICTURES = { I: "#35ad8b", P: "#8ad3be", B: "#cdece3" };
+const UNDECODABLE = { I: "#33060f", P: "#701227", B: "#a12c45" };
+
+function drawBand(band) {
+  const { lane } = band;
+  let top = band.top + band.pad / 2;
+  for (const stretch of lane.link) {
+    if (stretch.rate === null && overlapsView(stretch)) fillSpan(hatching, stretch, top, band.height - band.pad);
+  }
+  if (band.link) {
+    drawLink(lane, top + band.link, band.link);
+    if (!band.named) drawOutcomes(band, top, band.link);
+  }
+  top += band.link;
+  lane.screens.forEach((screen, place) =>
+    drawScreen(screen.filter(overlapsView), top + place * band.screen, band.screen),
+  );
+  if (band.open) drawRequests(band);
+}
+
+function drawLink(lane, floor, full) {
+  const stretches = lane.link.filter(overlapsView);
+  if (!stretches.length) return;
+  pen.beginPath();
+  for (const { start, end, rate } of stretches) {
+    for (const time of [start, end]) pen.lineTo(clampedX(time), floor - (full * rate) / scene.topRate);
+  }
+  Object.assign(pen, { fillStyle: LINK_GREY, strokeStyle: LINK_EDGE, lineWidth: 1 });
+  if (full >= 12) pen.stroke();
+  for (const time of [stretches.at(-1).end, stretches[0].start]) pen.lineTo(clampedX(time), floor);
+  pen.fill();
+}
+
+/** A mark for each of a few requests. For many, the share that failed of those that are due in each column. */
+function drawOutcomes(band, top, down) {
+  const bars = band.bars.filter(overlapsView);
+  band.marked = bars.length <= FEW && down >= 3;
+  if (band.marked) {
+    for (const bar of bars.sort((a, b) => Boolean(a.cause) - Boolean(b.cause))) {
+      if (isInView(bar.mark)) drawMark(bar.outcome, xOf(bar.mark), top + down / 2, clamp(2, down / 2.6, 4.5));
+    }
+    return;
+  }
+  const due = dueIn(band.all);
+  const failed = bars.filter((bar) => bar.cause);
+  const layers = ["missed", "late", "open"].map((outcome) => [
+    OUTCOMES[outcome].colour,
+    dueIn(failed.filter((bar) => bar.outcome === outcome)).map((number, column) => number && number / due[column]),
+  ]);
+  if (failed.length) stack(layers, top + down, down, Math.max(LEAST_SHARE * down, clamp(1, down, 3)));
+}
+
+/** A cell for each video frame. For many, the share of each column in which they are undecodable. */
+function drawScreen(showings, top, down) {
+  if (!showings.length) return;
+  const cell = (clampedX(showings.at(-1).end) - clampedX(showings[0].start)) / showings.length;
+  if (cell < 2) {
+    const known = cover(showings.filter(({ decodable }) => decodable !== null));
+    const lost = cover(showings.filter(({ decodable }) => decodable === false));
+    stack([[PICTURES.B, known]], top + down, 0, down);
+    const shares = lost.map((share, column) => share && share / known[column]);
+    stack([[UNDECODABLE.P, shares]], top + down, down, Math.min(2, down));
+    return;
+  }
+  for (const showing of showings) {
+    const lost = showing.decodable === false;
+    const colours = lost ? UNDECODABLE : PICTURES;
+    const colour = showing.decodable === null ? FAINT : (colours[showing.type] ?? colours.P);
+    const [left, room] = fillSpan(colour, showing, top, down, { gap: Math.min(1, cell / 6) });
+    if (down < 8 || room < 6) continue;
+    const look = { align: "center", size: 8.5, colour: lost ? "#fff" : INK };
+    write(showing.type, left + room / 2, top + down / 2 + 0.5, look);
+  }
+}
+
+/** Its name on the left, and its link's rates on the right. */
+function drawName(band, y) {
+  const size = band.open || band.height >= 13 ? 11 : 9;
+  const roomy = band.open || band.height >= NAMED_LANE;
+  if (roomy) write(band.open ? "▾" : "▸", 5, y, { colour: GREY, size });
+  write(band.lane.name, 16, y, { room: grid.names - 14, size, weight: band.lane === view.selected?.lane ? 700 : 400 });
+  if (roomy && grid.rates) write(band.lane.rates, grid.width - grid.right + 10, y, { colour: SLATE, size });
+}
+
+const missesInView = (band) => band.bars.filter((bar) => bar.cause && isInView(bar.due)).length;
+
+/** As a number, or in a thin lane as a bar that is longest for the `most` misses. */
+function drawMissCount(band, y, misses, most) {
+  const { colour } = OUTCOMES.missed;
+  const right = grid.width - 8;
+  const across = ((grid.right - 20) * misses) / most;
+  if (!band.open && band.height < NAMED_LANE) fill(colour, right - across, band.top, across, 0.8 * band.height);
+  else write(grouped(misses), right, y, { align: "right", colour, size: band.height >= 13 ? 11 : 9, weight: 600 });
+}

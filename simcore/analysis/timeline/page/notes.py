@@ -1,0 +1,74 @@
+"""A scheduler's notes as tables. The last word of a key gives the unit of the numbers under it."""
+
+import re
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from simcore.analysis.timeline.chart import brief
+from simcore.names import abridge
+from simcore.units import format_rate, format_time
+
+_TIMES = ("time", "airtime", "delay", "deadline", "duration", "slack", "seconds", "airtimes", "delays", "deadlines")
+_UNITS = {"rate": "rate", "rates": "rate", "bps": "bps", **dict.fromkeys(_TIMES, "time")}
+_MOST_ROWS = 40
+
+
+class Table(NamedTuple):
+    title: str
+    head: list[str]
+    rows: list[list[str]]
+
+
+class NoteTables:
+    """``slowest`` and ``fastest`` are the run's rates. They tell a ``best_rate`` from a ``loss_rate``."""
+
+    def __init__(self, slowest: float, fastest: float) -> None:
+        self._units: dict[str | None, Callable[[float], str]] = {
+            "time": format_time,
+            "bps": format_rate,
+            "rate": lambda value: format_rate(value) if slowest <= value <= fastest else _number(value),
+            None: _number,
+        }
+
+    def __call__(self, notes: Mapping[str, Any]) -> list[Table]:
+        """A table for each note that is a dict or a list of dicts, after one for all the others."""
+        single, tables = [], []
+        for key, value in notes.items():
+            if value and isinstance(value, dict):
+                rows = [[name, self._text(cell, _unit(name) or _unit(key))] for name, cell in value.items()]
+                tables.append(Table(key, [], _cut(rows)))
+            elif value and isinstance(value, list) and all(isinstance(entry, dict) for entry in value):
+                head = list(dict.fromkeys(name for entry in value for name in entry))
+                rows = [[self._text(entry.get(name), _unit(name)) for name in head] for entry in value]
+                tables.append(Table(key, head, _cut(rows)))
+            else:
+                single.append([key, self._text(value, _unit(key))])
+        return [Table("", [], _cut(single)), *tables] if single else tables
+
+    def _text(self, value: object, unit: str | None, separator: str = ", ") -> str:
+        if isinstance(value, str):
+            return value
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, int | float):
+            return self._units[unit](value) if abs(value) < 1e100 else _number(value)
+        if isinstance(value, dict):
+            return abridge([f"{key} {self._text(item, _unit(key) or unit)}" for key, item in value.items()], most=12)
+        if isinstance(value, list):
+            return abridge([self._text(item, unit, ":") for item in value], separator, most=12)
+        return ""
+
+
+@lru_cache(maxsize=1024)
+def _unit(key: str) -> str | None:
+    *before, last = re.split(r"[_ ]", key.lower().removesuffix("_left"))
+    return "time" if before and last == "s" else _UNITS.get(last)
+
+
+def _number(value: float) -> str:
+    return str(value) if isinstance(value, int) else brief(value, 4)
+
+
+def _cut(rows: list[list[str]]) -> list[list[str]]:
+    return rows if len(rows) <= _MOST_ROWS else [*rows[: _MOST_ROWS - 1], [f"and {len(rows) - _MOST_ROWS + 1} more"]]
