@@ -45,6 +45,7 @@ class Backlog:
         self._pending = [belief.pending for belief in self.beliefs.values()]
         self._by_deadline: list[tuple[float, int, Sequence[Request]]] = []
         self._pushed = 0
+        self._latest_near = 0.0
         self._near: dict[int, Request] = {}
         self._doubted: dict[str, list[Request]] = defaultdict(list)
         self._shortlists: dict[Ranking, Shortlist] = {}
@@ -102,7 +103,8 @@ class Backlog:
             lookout.refresh()
         while (by_deadline and by_deadline[0][0] <= now + lookout.longest_lag) or self._near:
             while by_deadline and by_deadline[0][0] <= now + lookout.longest_lag:
-                for request in heapq.heappop(by_deadline)[2]:
+                self._latest_near, _, requests = heapq.heappop(by_deadline)
+                for request in requests:
                     belief = self.beliefs[request.destination]
                     if request.packet in belief.pending or request.packet in belief.blocked:
                         self._near[request.id] = request
@@ -146,6 +148,12 @@ class Backlog:
         now = self._clock.now
         requests = chain.from_iterable(map(dict.values, self._pending))
         return min([request.deadline for request in requests if request.deadline > now], default=math.inf)
+
+    def next_due(self) -> float:
+        """One of the next deadlines of any request, served or not."""
+        if self._latest_near > self._clock.now:
+            return self._latest_near
+        return self._by_deadline[0][0] if self._by_deadline else math.inf
 
     def shortlist(self, ranking: Ranking, due_by: float) -> list[Request]:
         if ranking not in self._shortlists:

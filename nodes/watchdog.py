@@ -54,7 +54,8 @@ class Watchdog:
         receivers = self._desk.receivers
         unserved = [request for receiver in receivers.values() for request in receiver.wants.unserved()]
         wanted = [*self._backlog.pending(), *(request for request in unserved if request.deadline > now)]
-        if min([self._desk.next_event(), *(request.deadline for request in wanted)]) - now <= pace * MAX_HOPEFUL:
+        ending = min([self._desk.next_event(), self._backlog.next_due(), *(request.deadline for request in wanted)])
+        if ending - now <= pace * MAX_HOPEFUL:
             return
         if self._fruitless < MAX_HOPEFUL and any(self._may_improve(r) for r in wanted):
             return

@@ -147,3 +147,53 @@ def rough_scenarios(draw, deadline=None):
     return Scenario(
         **data, channel=channel, reports=draw(reports), overhear=draw(st.booleans()), buffer=draw(st.booleans())
     )
+
+
+@st.composite
+def worlds(draw):
+    """Rough scenarios in which links also change, destinations come and go, and streams run."""
+    scenario, changes = draw(rough_scenarios()), {}
+    wifi = draw(st.integers(0, 3)) == 0
+    steps = st.lists(st.sampled_from([0, 0, 200, 1000, 2000]), min_size=1, max_size=4)
+    for destination in scenario.destinations:
+        place = f"destinations.{destination.name}"
+        if wifi:
+            start, end = draw(st.integers(5, 130)), draw(st.integers(5, 90))
+            changes |= {f"{place}.max_rate": None, f"{place}.mobility": [(0, start, 0), (4, end, 3)]}
+        elif draw(st.booleans()):
+            samples = [(1.1 * step, rate) for step, rate in enumerate([*draw(steps), 1000])]
+            trace = {"samples": samples, "repeat": draw(st.booleans())}
+            changes |= {f"{place}.max_rate": None, f"{place}.rate_trace": trace}
+        changes[f"{place}.present"] = draw(st.sampled_from([None, None, None, [1.5, 6]]))
+    if wifi:
+        fading, access = draw(st.sampled_from(["none", "rayleigh"])), draw(st.sampled_from(["none", "dcf"]))
+        changes |= {"channel.phy": "802.11a", "channel.access": access, "channel.propagation.fading": fading}
+    stream = {"period": 0.7, "count": 6, "playout_delay": 3}
+    knowledge = draw(st.sampled_from(["statistics", "reports"]))
+    return scenario.replace(changes, streams=[stream] * draw(st.booleans()), link_knowledge=knowledge)
+
+
+def all_of(view, packets):
+    """Every member of a view, as values that can be compared."""
+    rates = view.rates or (500, 1000, 1234)
+    links = [(name, rate) for name in view.has for rate in rates]
+    return {
+        **{name: getattr(view, name) for name in ("now", "pending", "gap", "rates", "ideal", "memoryless", "overhear")},
+        **{name: getattr(view, name) for name in ("tracing", "unconfirmed", "news")},
+        "has": {name: set(has) for name, has in view.has.items()},
+        "links": (dict(view.max_rate), dict(view.delay), [view.airtime(rate) for rate in rates]),
+        "success": [view.success(*link) for link in links],
+        "chance": [view.chance(*link) for link in links],
+        "holds": [view.holds(name, packet) for name in view.has for packet in packets],
+        "rank": [(view.rank(name), view.statistics(name)) for name in view.has],
+        "about": [view.about(packet) for packet in packets],
+    }
+
+
+def watched(scenario, name, look, **options):
+    """The result under a built-in scheduler, and what ``look`` made of each view."""
+    simulation, seen = scenario.simulation(name, **options), []
+    while (view := simulation.next_decision()) is not None:
+        seen.append(look(view))
+        simulation.decide(simulation.scheduler.choose(view))
+    return simulation.run(), seen

@@ -12,6 +12,8 @@ from simcore.trace.events import Link
 # An estimate starts from a guess, which counts like this many frames.
 _FIRST_GUESS, _FIRST_WEIGHT = 0.8, 2
 _POOLED_WEIGHT = 4
+_LEAST_GUESS = 0.01
+"""A fade can also lift a link, so no rate is known to fail."""
 
 
 class Conditions(Struct, frozen=True, gc=False):
@@ -56,7 +58,7 @@ class Chances:
         if snr_db is None or radio is None:
             success = float(rate <= link.max_rate) if link.hard_limit else self._success(rate)
         elif loss is None:
-            success = radio.success(snr_db, rate)
+            success = max(radio.success(snr_db, rate), 0.0 if link.hard_limit else _LEAST_GUESS)
         else:
             success = self._mean_success(radio, snr_db, rate)
         if loss is not None:

@@ -2,12 +2,13 @@
 
 import heapq
 import math
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from simcore.deadlines import on_time
 from simcore.inference.chances import Chances, Conditions
-from simcore.inference.holdings import Holdings
+from simcore.inference.holdings import DOUBT, Holdings
 from simcore.model import About, LinkStatistics, Request
 from simcore.news import Confirmed, Expired, Item, Released, Reported
 from simcore.trace.events import Frame, Header, Link, Picture, Receipt
@@ -22,6 +23,8 @@ class _Record:
         self.chances = chances
         self.through = -1
         self.rank = 0
+        self.tangled: deque[Sequence[str]] = deque(maxlen=256)
+        """The packets of the latest combinations that it has heard, while it has unsolved equations."""
         self.unsettled: dict[int, Request] = {}
         """Its requests that are neither confirmed nor expired."""
         self.asked: dict[str, list[Request]] = {}
@@ -51,6 +54,7 @@ class Insight:
         }
         self._conditions: dict[str, Conditions] = {}
         self._sent: list[tuple[Frame, Mapping[str, Conditions]]] = []
+        self._carried: set[str] = set()
         self._deadlines: list[tuple[float, int, Request]] = []
         self._news: list[Item] = []
         self._about: dict[str, About] = {}
@@ -93,12 +97,13 @@ class Insight:
         record = self._records[destination]
         if record.through == len(self._sent) - 1 or packet in record.confirmed:
             return float(packet in record.confirmed)
-        return self._holdings(destination).of(packet)
+        stored = (self._header.buffer or record.rank) and packet in self._carried  # A new frame may unlock it.
+        return self._holdings(destination).of(packet) or DOUBT * bool(stored)
 
     def _holdings(self, destination: str) -> Holdings:
         record = self._records[destination]
         if record.holdings is None:
-            record.holdings, record.frames_in_holdings = Holdings(record.confirmed, record.rank), record.through + 1
+            record.holdings, record.frames_in_holdings = Holdings(record.confirmed, record.tangled), record.through + 1
         for frame, conditions in self._sent[record.frames_in_holdings :]:
             own = conditions[destination]
             add = record.holdings.add_xor if frame.coefficients is None else record.holdings.add_combination
@@ -120,6 +125,7 @@ class Insight:
                 self._take_receipt(entry)
             case Frame():
                 self._sent.append((entry, self._conditions))
+                self._carried.update(entry.packets)
             case Decided():
                 self._news = []
             case Asked():
@@ -146,7 +152,7 @@ class Insight:
         if lacks:
             record.confirmed.discard(request.packet)
             record.denied[request.packet] = request.release
-        if record.holdings and (lacks or request.packet in record.holdings.carried):
+        if lacks or request.packet in self._carried:
             record.holdings = None
         if request.packet in record.confirmed:
             self._news.append(Confirmed(request.release, request))
@@ -166,6 +172,9 @@ class Insight:
             record.chances.note(conditions[name], frame.rate, heard=frame.index not in lost)
         self._news.append(Reported(receipt.time, name, tuple(heard), tuple(missed)))
         record.through, record.rank, record.holdings = max(record.through, receipt.through), receipt.rank, None
+        record.tangled.extend(frame.packets for frame in heard if frame.coefficients)
+        if not receipt.rank:
+            record.tangled.clear()
         for packet in receipt.gained:
             record.confirmed.add(packet)
             for request in record.asked.pop(packet, ()):

@@ -108,3 +108,22 @@ def test_with_instant_reports_the_belief_is_the_truth(scenario, seed):
 def test_on_a_perfect_channel_late_reports_change_nothing(name, reports):
     scenario = family(8, 8)
     assert scenario.replace(reports=reports).run(name, seed=4).transmissions == scenario.run(name, seed=4).transmissions
+
+
+@pytest.mark.parametrize("mode", [{"mode": "periodic", "period": "500 ms"}, {"mode": "ack"}])
+def test_a_report_with_a_size_does_not_make_the_source_stop_and_wait(mode):
+    stream = {"period": "2 ms", "count": 1000, "playout_delay": "100 ms"}
+    keys = {"packet_size": "1500 B", "channel": {"propagation": {"delay": "20 ms"}}, "streams": [stream]}
+    assert cell({"max_rate": "10 Mb/s"}, reports=mode | {"size": 1}, **keys).run("edf").benefit == 1000
+
+
+def test_periodic_reports_go_on_for_an_abandoned_packet():
+    reports = {"mode": "periodic", "period": 1, "loss": 0.95, "retries": 0}
+    scenario = cell({"wants": ["a"], "loss": recorded(1)}, reports=reports)
+    assert [scenario.run(seed=seed).miss_ratio for seed in range(10)] == [0] * 10
+
+
+@pytest.mark.parametrize(("link", "benefit"), [([(0, 1000), (0.5, 0), (300, 1000)], 1), ([(0, 1000), (0.5, 0)], 0)])
+def test_they_outlast_an_outage_but_not_one_that_never_ends(link, benefit):
+    reports = {"mode": "periodic", "period": 1, "retries": 0}
+    assert cell({"wants": ["a"], "loss": recorded(1), "rate_trace": link}, reports=reports).run().benefit == benefit

@@ -2,11 +2,13 @@
 
 import pickle
 import random
+import re
+import time
 
 import pytest
 
 from scenarios import load
-from simcore import InputError, PluginError, Scheduler, Transmission, events, on_time
+from simcore import InputError, InputWarning, PluginError, Scheduler, Transmission, Wait, events, on_time
 from tests.support import GENERAL, MOTIVATING, Script, cell, family, frames, outcomes, recorded, xorcast
 
 
@@ -117,8 +119,8 @@ def test_sending_for_ever_is_an_error(rate, deadline):
 
 
 def test_a_deadline_ends_a_long_fruitless_run():
-    result = cell({"wants": ["a"], "deadline": 13}, packet_size=1).run(TooFast(2000), detail="summary")
-    assert len(result.transmissions) == 25_999
+    result = cell({"wants": ["a"], "deadline": 33}, packet_size=1).run(TooFast(2000), detail="summary")
+    assert len(result.transmissions) == 65_999
 
 
 @pytest.mark.parametrize("name", GENERAL)
@@ -166,7 +168,8 @@ def test_a_script_releases_requests_and_changes_links():
     assert (frames(result), result.benefit, result.proven, result.audit()) == ([(3, "a"), (10, "b")], 5, False, [])
 
 
-def test_an_endless_script_does_not_keep_the_run_alive():
+def test_an_endless_script_does_not_keep_the_run_alive(monkeypatch):
+    monkeypatch.setattr("scenarios.simulation.MAX_IDLE_EVENTS", 1000)
     simulation = load(MOTIVATING).simulation()
 
     def script():
@@ -174,7 +177,8 @@ def test_an_endless_script_does_not_keep_the_run_alive():
             yield simulation.env.timeout(1)
 
     simulation.env.process(script())
-    result = simulation.run()
+    with pytest.warns(InputWarning, match="taken as endless"):
+        result = simulation.run()
     assert (result.benefit, result.trace.events[-1].time) == (3, 7)
 
 
@@ -221,3 +225,41 @@ def test_derived_figures():
     result = cell({"has": ["b"], "wants": ["a", "c"]}, {"has": ["a"], "wants": ["b"], "loss": recorded()}).run()
     assert (result.airtime, result.coding_gain) == (2, 1.5)
     assert [result.delay_percentile(percent) for percent in (0, 50, 100)] == [1, 1, 2]
+
+
+def test_a_script_decides_in_the_place_of_the_scheduler():
+    simulation = load(MOTIVATING).simulation("edf")
+    with pytest.raises(InputError, match="no decision to make"):
+        simulation.decide(None)
+    view = simulation.next_decision()
+    assert (simulation.next_decision() is view, view.now, len(view.pending)) == (True, 0, 3)
+    for illegal, cause in ((Transmission({"p9"}, 1), "unknown packet"), (Wait(0), "later than now")):
+        with pytest.raises(PluginError, match=cause):
+            simulation.decide(illegal)
+    simulation.decide(Wait(0.5))
+    assert simulation.next_decision().now == 0.5
+    simulation.decide(Transmission({"p1"}, 5000))
+    assert simulation.next_decision().now == 2.5
+    assert frames(simulation.run()) == [(0.5, "p1"), (2.5, "p2")]
+    assert simulation.next_decision() is None
+
+
+def test_advance_stops_between_the_arrivals_of_one_frame():
+    simulation = cell({"distance": 3, "wants": ["a"]}, {"distance": 30, "wants": ["a"]}).simulation()
+    simulation.step()
+    simulation.advance(simulation.trace.of(events.Frame)[0].end + 0.95e-8)
+    assert (simulation.holds("d1"), simulation.holds("d2")) == ({"a"}, set())
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_long_run_shows_its_progress_in_a_terminal(terminal, monkeypatch, capsys):
+    class Slow(Script):
+        def choose(self, view):
+            time.sleep(0.3)
+            return super().choose(view)
+
+    monkeypatch.setattr("scenarios.progress.QUIET_SECONDS", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    cell({"wants": "rest"}, packets=4).run(Slow("p1", "p2", "p3", "p4"))
+    assert bool(re.search(r"Slow.*(25|50|75)%", capsys.readouterr().err)) == terminal

@@ -59,6 +59,7 @@ class _Facts:
         first = bisect_left(self._decisions, since, key=_TIME)
         decisions = range(first, bisect_left(self._decisions, until - DRIFT, key=_TIME))
         in_reach = all(could_meet(link, start, request.deadline, DRIFT) for start, link in states)
+        carries = any(request.packet in frame.packets for frame in frames)
         match cause.cause:
             case "expired":
                 return not meets(request.time, request.deadline)
@@ -67,7 +68,7 @@ class _Facts:
             case "slow_link":
                 return all(link.max_rate and not could_meet(link, t, request.deadline) for t, link in states)
             case "no_time":
-                return not any(could_meet(link, t, request.deadline) for t, link in states[:1]) or bool(frames)
+                return not any(could_meet(link, t, request.deadline) for t, link in states[:1]) or carries
             case "assumed" | "gave_up":
                 # The decision at the very start may be the one that sent the frame which the source counts on.
                 later = [position for position in decisions if self._decisions[position].time > since]

@@ -21,3 +21,11 @@ def test_compare_shows_shares_only_of_a_proven_optimum():
         "of optimum"
         not in xorcast("compare", MOTIVATING, "-s", "dsf", "-s", "optimal", "--set", "overhear=true").stdout
     )
+
+
+def test_compare_shows_the_figures_and_what_the_optimum_is_over():
+    printed = xorcast("compare", MOTIVATING, "-s", "rlnc", "-s", "optimal").stdout
+    assert all(
+        words in printed for words in ("deliveries per frame", "in-order delay", "fairness", "over XOR schedules")
+    )
+    assert "coding gain" not in printed

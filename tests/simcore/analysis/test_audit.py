@@ -7,6 +7,7 @@ from scenarios import load
 from simcore import Result, Trace, events
 from tests.support import (
     MOTIVATING,
+    Script,
     cell,
     xorcast,
 )
@@ -52,3 +53,33 @@ def test_the_audit_checks_the_rank_of_combinations_and_the_exit_status_says_so(t
     tampered(result, events.Frame, 1, coefficients=result.transmissions[0].coefficients).save(tmp_path / "forged")
     assert "sound" in xorcast("audit", tmp_path / "sound").stdout
     assert "equations do not determine it" in xorcast("audit", tmp_path / "forged", status=1).stdout
+
+
+@pytest.mark.parametrize(("name", "buffer"), [("rlnc", False), (Script("a+b", "a"), True)])
+@pytest.mark.parametrize("position", [0, 1])
+def test_a_decode_cannot_be_left_out_even_with_its_outcome_to_match(name, buffer, position):
+    result = cell({"wants": ["a", "b"]}, buffer=buffer).run(name)
+    forged = Result(tampered(result, events.Decode, position, copies=0))
+    place = [outcome.packet for outcome in result.trace.of(events.Outcome)].index(
+        result.trace.of(events.Decode)[position].packet
+    )
+    forged = tampered(forged, events.Outcome, place, outcome="missed", arrival=None, frame=None, reason="undecodable")
+    assert any(fault.startswith("missing decode") for fault in Result(forged).audit())
+
+
+@pytest.mark.parametrize(
+    "reason", ["passed_over", "link_too_slow", "out_of_range", "undecodable", "arrived_late", None]
+)
+def test_a_false_reason(reason):
+    result = cell({"wants": ["a"], "deadline": 1, "loss": 1}).run()
+    (fault,) = Result(tampered(result, events.Outcome, 0, reason=reason)).audit()
+    assert fault.startswith("wrong reason") and fault.endswith("not erased")
+
+
+@pytest.mark.parametrize("cause", sorted({*events.Hindrance.__args__} - {"passed_over"}))
+def test_a_false_cause(cause):
+    result = cell({"wants": ["a"], "deadline": 3}, {"has": ["b"]}).run(Script("b", "b", "b"))
+    assert [event.cause for event in result.trace.of(events.Cause)] == ["passed_over"]
+    for changes in ({"cause": cause}, {"copies": 0}):
+        (fault,) = Result(tampered(result, events.Cause, 0, **changes)).audit()
+        assert fault.startswith("wrong cause")
