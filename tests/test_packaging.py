@@ -7,6 +7,8 @@ import subprocess
 import sys
 import zipfile
 
+import grimp
+import networkx as nx
 import pytest
 
 from tests.support import ROOT
@@ -49,3 +51,13 @@ def test_a_small_run_loads_no_heavy_library():
     script = "import sys, scenarios; scenarios.load('examples/motivating.toml').run(); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True, capture_output=True, text=True).stdout
     assert {"numba", "scipy", "matplotlib", "networkx", "pandas", "loky"}.isdisjoint(loaded.split())
+
+
+def test_no_import_circle_runs_through_a_package_either():
+    """import-linter looks for circles among the modules of a package, but not for those through its __init__."""
+    graph = grimp.build_graph(*PACKAGES, cache_dir=None)
+    imports = nx.DiGraph(
+        (one, other) for one in graph.modules for other in graph.find_modules_directly_imported_by(one)
+    )
+    assert len(imports) > 100
+    assert [part for part in nx.strongly_connected_components(imports) if len(part) > 1] == []
