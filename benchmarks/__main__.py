@@ -2,14 +2,16 @@
 
 import sys
 
-from benchmarks import engine, quality, searches, studies
+from benchmarks import engine, learning, quality, scaling, searches, studies, wifi
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         *(searches.networkx_30, searches.networkx_50, searches.cliquer, searches.huge),
         *(engine.bare_simpy, engine.long_stream, engine.start_up),
-        *(studies.two_jobs, studies.driver_memory, studies.paper),
+        *(scaling.backlog, scaling.on_demand, wifi.ns3, wifi.linear_coding),
+        *(studies.two_jobs, studies.driver_memory, studies.paper, studies.paper_with_lookahead),
+        learning.environment,
         *(quality.share_of_optimum, quality.lookahead),
     )
 }

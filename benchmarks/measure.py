@@ -1,11 +1,14 @@
 """What all benchmarks share."""
 
 import json
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,7 +41,7 @@ def side_by_side(*works: Callable[[], object], rounds: int) -> list[float]:
     return [statistics.median(column) for column in zip(*times[1:], strict=True)]
 
 
-def in_fresh_process(function: Callable[..., object], *arguments: object) -> dict[str, float]:
+def in_fresh_process(function: Callable[..., object], *arguments: object, cwd: Path = ROOT) -> dict[str, float]:
     """The seconds and the result of a call, and the process's peak memory in MB before and after it."""
     script = f"""
 import json, time
@@ -48,7 +51,17 @@ before, start = peak_memory(), time.perf_counter()
 value = function(*{arguments!r})
 print(json.dumps(dict(seconds=time.perf_counter() - start, before=before, peak=peak_memory(), value=value)))
 """
-    return json.loads(subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=True, stdout=-1).stdout)
+    return json.loads(subprocess.run([sys.executable, "-c", script], cwd=cwd, check=True, stdout=-1).stdout)
+
+
+@contextmanager
+def first_release() -> Iterator[Path]:
+    """A folder with the packages of 1.0.0, from git's history, and today's benchmarks. Python run there uses those."""
+    archive = subprocess.run(["git", "archive", "43f9d0a"], cwd=ROOT, check=True, stdout=-1).stdout
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "x", "-C", folder], input=archive, check=True)
+        shutil.copytree(ROOT / "benchmarks", Path(folder, "benchmarks"), dirs_exist_ok=True)
+        yield Path(folder)
 
 
 def peak_memory() -> float:

@@ -1,11 +1,13 @@
 """How studies scale with cores and with size, and how long the paper takes."""
 
+import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
-from functools import partial
+from pathlib import Path
 
-from benchmarks.measure import COMMAND, Row, family, in_fresh_process, seconds
+from benchmarks.measure import ROOT, Row, family, first_release, in_fresh_process
 from scenarios import Study
 
 
@@ -28,8 +30,30 @@ def driver_memory() -> Iterator[Row]:
     yield Row("The driver's memory, 100,000 runs against 10,000", measured, "flat", large / small <= 1.1)
 
 
-def paper() -> Iterator[Row]:
+def run_paper(*options: str) -> list[str]:
+    """The table of verdicts, by the code in the current folder."""
     with tempfile.TemporaryDirectory() as folder:
-        command = [COMMAND, "paper", "--out", folder, "--no-lookahead"]
-        time = seconds(partial(subprocess.run, command, check=True, capture_output=True))
-    yield Row("xorcast paper --no-lookahead", f"{time:.0f} s", "180 s", time <= 180)
+        command = [sys.executable, "-c", "from scenarios.cli import main; main()", "paper", "--out", folder, *options]
+        environment = os.environ | {"PYTHONPATH": str(Path.cwd())}  # For the workers.
+        return subprocess.run(command, check=True, capture_output=True, text=True, env=environment).stdout.splitlines()[
+            :-1
+        ]
+
+
+def _paper(*options: str) -> Iterator[Row]:
+    with first_release() as old:
+        for place in (ROOT, old):  # To compile the kernels.
+            in_fresh_process(run_paper, "--samples", "2", *options, cwd=place)
+        ours, theirs = (in_fresh_process(run_paper, *options, cwd=place) for place in (ROOT, old))
+    share, same = ours["seconds"] / theirs["seconds"], ours["value"] == theirs["value"]
+    measured = f"{share:.2f} of its time ({ours['seconds']:.0f} s, {theirs['seconds']:.0f} s)"
+    measured += ", with the same verdicts" if same else ", with OTHER verdicts"
+    yield Row(f"{' '.join(['xorcast paper', *options])}, against 1.0.0", measured, "half", share <= 0.5 and same)
+
+
+def paper() -> Iterator[Row]:
+    return _paper("--no-lookahead")
+
+
+def paper_with_lookahead() -> Iterator[Row]:
+    return _paper()

@@ -1,0 +1,45 @@
+"""Ten times the work should take about ten times as long."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from benchmarks.measure import Row, side_by_side
+from scenarios import Scenario
+
+
+def _file(packets: int, loss: float = 0.0) -> Scenario:
+    group = {"name": "d", "count": 10, "max_rate": 1e6, "wants": "rest", "loss": loss}
+    return Scenario(packet_size=1000, packets=packets, destinations=[group])
+
+
+def _overload(packets: int) -> Scenario:
+    group = {"name": "d", "count": 10, "max_rate": 1e6}
+    return Scenario(packet_size=1000, destinations=[group], streams=[{"period": "0.5 ms", "count": packets}])
+
+
+def _demand(duration: int) -> Scenario:
+    return Scenario(
+        packet_size="100 kb",
+        destinations=[{"name": "d", "count": 30, "max_rate": "1 Mb/s", "loss": 0.1}],
+        demand={"items": 1000, "think_time": 2, "deadlines": [5, 20], "cache": 50, "duration": duration},
+    )
+
+
+def _growth(scenario: Callable[[int], Scenario], size: int, scheduler: str) -> float:
+    small, large = (partial(scenario(each).run, scheduler, detail="summary") for each in (size, 10 * size))
+    ten_small, one_large = side_by_side(lambda: [small() for _ in range(10)], large, rounds=3)
+    return 10 * one_large / ten_small
+
+
+def backlog() -> Iterator[Row]:
+    kinds = {"a file": _file, "a stream in overload": _overload, "a file at loss 0.1": partial(_file, loss=0.1)}
+    for kind, scenario in kinds.items():
+        times = {name: _growth(scenario, 300, name) for name in ("edf", "sin1", "rsnc")}
+        measured = ", ".join(f"{name} {ratio:.1f}" for name, ratio in times.items()) + " times the time"
+        yield Row(f"3,000 packets against 300, {kind}", measured, "15 times", max(times.values()) <= 15)
+
+
+def on_demand() -> Iterator[Row]:
+    times = {name: _growth(_demand, 200, name) for name in ("sin1", "rsnc")}
+    measured = ", ".join(f"{name} {ratio:.1f}" for name, ratio in times.items()) + " times the time"
+    yield Row("On demand, 2,000 s against 200 s", measured, "12 times", max(times.values()) <= 12)
