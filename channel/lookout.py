@@ -47,6 +47,9 @@ class Lookout:
             for port in self.changing:
                 while port.followed and (time := port.next_change()) < now:
                     self._look(port, time)
+                for edge in port.present:
+                    if port.seen_at < edge < now:
+                        self._look(port, edge)
                 self._look(port, now)
             self._summarise(self.changing)
 
