@@ -29,6 +29,7 @@ class Backlog:
 
     def __init__(self, clock: Clock, lookout: Lookout, header: Header, ports: Sequence[Port]) -> None:
         self.touched: dict[str, None] = {}
+        self.jumbled: set[Belief] = set()
         self.beliefs = {
             port.name: Belief(
                 port, header.has[port.name], self, overhear=header.overhear, tracing=header.detail == "full"
@@ -51,11 +52,18 @@ class Backlog:
         self._shortlists: dict[Ranking, Shortlist] = {}
         lookout.on_change = self._link_changed
 
-    def release(self, requests: Sequence[Request]) -> None:
-        """Take in requests that have the same packet, release and deadline. Call ``follow_links`` afterwards."""
+    def release(self, requests: Sequence[Request], *, new: bool = False) -> None:
+        """Take in requests that have the same packet, release and deadline. Call ``follow_links`` afterwards.
+
+        Of a ``new`` packet, nothing is believed yet.
+        """
         beliefs, first = self.beliefs, requests[0]
-        for request in requests:
-            beliefs[request.destination].release(request)
+        if new and not self._lookout.outage:
+            for request in requests:
+                beliefs[request.destination].pending[request.packet] = request
+        else:
+            for request in requests:
+                beliefs[request.destination].release(request)
         self.touched[first.packet], now = None, first.release
         self._watch(requests)
         if first.deadline < now + self._lookout.longest_lag or self._lookout.outage:
@@ -131,16 +139,21 @@ class Backlog:
                 belief.unblock(packet)
                 self.out_of_reach.discard(request.id)
 
+    @property
+    def idle(self) -> bool:
+        """Whether only a release or a report can make a request pending."""
+        return not (any(self._pending) or self._lookout.changing)
+
     def __len__(self) -> int:
         return sum(map(len, self._pending))
 
     def pending(self) -> tuple[Request, ...]:
         """By destination, and then in order of release."""
-        for belief in self.beliefs.values():
-            if belief.jumbled:
-                belief.jumbled, in_order = False, sorted(belief.pending.values(), key=_ID)
-                belief.pending.clear()
-                belief.pending.update({request.packet: request for request in in_order})
+        while self.jumbled:
+            pending = self.jumbled.pop().pending
+            in_order = sorted(pending.values(), key=_ID)
+            pending.clear()
+            pending.update({request.packet: request for request in in_order})
         return tuple(chain.from_iterable(map(dict.values, self._pending)))
 
     def next_deadline(self) -> float:

@@ -18,6 +18,8 @@ class Listener(Protocol):
 
     touched: dict[str, None]
     """The packets whose requests or holders may have changed."""
+    jumbled: set["Belief"]
+    """The beliefs whose ``pending`` is no longer in order of release."""
 
     def reopened(self, request: Request) -> None: ...
 
@@ -42,8 +44,6 @@ class Belief:
         self.abandoned: dict[str, Frame] = {}
         """Guessed packets that have timed out too often. Only a report brings them back."""
         self.parked: dict[str, Request] = {}
-        self.jumbled = False
-        """Whether ``pending`` is no longer in order of release."""
         self._listener = listener
         self._touched = listener.touched
         self._overhear = overhear
@@ -75,7 +75,8 @@ class Belief:
     def _file(self, state: dict[str, Request], request: Request) -> None:
         if (rival := state.setdefault(request.packet, request)) is not request:
             if request.deadline < rival.deadline:
-                state[request.packet], request, self.jumbled = request, rival, True
+                state[request.packet], request = request, rival
+                self._listener.jumbled.add(self)
             self._behind.setdefault(request.packet, []).append(request)
 
     def deny(self, packet: str, now: float) -> None:
@@ -101,7 +102,8 @@ class Belief:
             del self.blocked[packet]
 
     def unblock(self, packet: str) -> None:
-        self.pending[packet], self.jumbled, self._touched[packet] = self.blocked.pop(packet), True, None
+        self.pending[packet], self._touched[packet] = self.blocked.pop(packet), None
+        self._listener.jumbled.add(self)
 
     def expect(self, frame: Frame, trust: bool, final: bool) -> None:
         """Guess what ``frame`` yields. Only a ``trust``ed guess is side information; a ``final`` one is fact.
@@ -206,5 +208,5 @@ class Belief:
 
     def _reopen(self, request: Request) -> None:
         (self.pending if self.port.max_rate else self.blocked)[request.packet] = request
-        self.jumbled = True
+        self._listener.jumbled.add(self)
         self._listener.reopened(request)

@@ -72,30 +72,44 @@ class Desk:
 
     def release(self, batch: Batch) -> None:
         self._lookout.refresh()
-        time, receivers, tracing = batch.time, self.receivers, self._recorder.full
         if batch.picture:
             self._recorder.record(batch.picture)
             self._recorder.journal.append(batch.picture)
         for names, packet, deadline, benefit in batch.orders:
-            self.packets.setdefault(packet, b"")
-            fresh = []
-            for number, name in enumerate(names, self.count):
-                request, receiver = Request(name, packet, deadline, benefit, time, number), receivers[name]
-                held = packet in receiver.packets
-                again = not held and receiver.wants.add(request)
-                if tracing:
-                    self._record(request, None, lacks=again)
-                if held:
-                    receiver.wants.answer(request, None)
-                if again:
-                    self._tell_source([request], lacks=True)
-                else:
-                    fresh.append(request)
-            self.count += len(names)
-            if fresh:
-                self._tell_source(fresh, lacks=False)
+            time, numbered = batch.time, enumerate(names, self.count)
+            requests = [Request(name, packet, deadline, benefit, time, number) for number, name in numbered]
+            self.count += len(requests)
+            if packet in self.packets:
+                for request in requests:
+                    self._release_known(request)
+            else:
+                self.packets[packet] = b""
+                self._release_new(requests)
         self._backlog.follow_links()
         self.on_release()
+
+    def _release_new(self, requests: list[Request]) -> None:
+        """Nobody can hold a packet that has just appeared, or have asked for it."""
+        receivers = self.receivers
+        for request in requests:
+            wants = receivers[request.destination].wants
+            wants.open[request.packet] = request
+            wants.newest_last.append(request)
+        for request in requests if self._recorder.full else ():
+            self._record(request, None, lacks=False)
+        if requests:
+            self._backlog.release(requests, new=True)
+            self._recorder.journal.append(Asked(requests[0].release, requests))
+
+    def _release_known(self, request: Request) -> None:
+        receiver = self.receivers[request.destination]
+        held = request.packet in receiver.packets
+        again = not held and receiver.wants.add(request)
+        if self._recorder.full:
+            self._record(request, None, lacks=again)
+        if held:
+            receiver.wants.answer(request, None)
+        self._tell_source(request, lacks=again)
 
     def demand(self, receiver: Receiver, packet: str, deadline: float, on_end: Callable[[], object]) -> Request | None:
         """An on-demand request. Returns None if the cache has answered it, so that the source never hears of it."""
@@ -112,18 +126,16 @@ class Desk:
             return None
         receiver.wants.add(request)
         receiver.wants.on_demand = (request, on_end)
-        self._tell_source([request], lacks=True)
+        self._tell_source(request, lacks=True)
         self._backlog.follow_links()
         self.on_release()
         return request
 
-    def _tell_source(self, requests: list[Request], *, lacks: bool) -> None:
-        """The requests have the same packet, release and deadline."""
-        first = requests[0]
+    def _tell_source(self, request: Request, *, lacks: bool) -> None:
         if lacks:
-            self._backlog.beliefs[first.destination].deny(first.packet, first.release)
-        self._backlog.release(requests)
-        self._recorder.journal.append(Asked(first.release, requests, lacks))
+            self._backlog.beliefs[request.destination].deny(request.packet, request.release)
+        self._backlog.release(requests := (request,))
+        self._recorder.journal.append(Asked(request.release, requests, lacks))
 
     def _record(self, r: Request, cache: Lookup | None, *, lacks: bool) -> None:
         deadline = None if r.deadline == math.inf else r.deadline

@@ -26,29 +26,41 @@ class Guesses:
         self._bystanders = self._beliefs
         """Those that have neither asked for anything nor been able to report."""
         self._touched = backlog.touched
+        self._untraced = not recorder.full
         self._policy = policy
         self._instant = isinstance(policy, InstantReports)
         self._silence = policy.longest_silence()
-        self._times_out = not self._instant and (policy.timeout is not None or self._silence < math.inf)
-        self._never = type(policy) is NoReports and not self._times_out
+        self.times_out = not self._instant and (policy.timeout is not None or self._silence < math.inf)
+        self._never = type(policy) is NoReports and not self.times_out
         self._longest_frame = 0.0
 
     @property
     def waiting(self) -> bool:
         """Whether a report or a time-out is still to settle some guess."""
-        return self._times_out and any(belief.awaited for belief in self._beliefs)
+        return self.times_out and any(belief.awaited for belief in self._beliefs)
 
     def frame_sent(self, frame: Frame) -> None:
         """Let the belief run ahead of the reports on ``frame``."""
         if frame.end - frame.start > self._longest_frame:
             self._longest_frame = frame.end - frame.start
         rate, instant, next_decision = frame.rate, self._instant, self._medium.free_at
-        final = self._never or (not (instant or self._times_out) and ask(self._policy.after_frame, frame.end) is None)
+        final = self._never or (not (instant or self.times_out) and ask(self._policy.after_frame, frame.end) is None)
         if instant and self._medium.last_arrival <= next_decision:
             return
         self._touched.update(dict.fromkeys(frame.packets))
+        plain = (
+            frame.packets[0] if final and self._untraced and len(frame.packets) == 1 and not frame.coefficients else ""
+        )
         for belief in self._beliefs:
             port = belief.port
+            if (
+                plain in belief.pending
+                and rate <= port.max_rate
+                and port.last_arrival <= belief.pending[plain].deadline
+            ):
+                del belief.pending[plain]  # What the general case comes to, for the commonest frame without reports.
+                belief.has[plain] = None
+                continue
             if instant and port.last_arrival <= next_decision:
                 continue
             if rate <= port.max_rate or port.success(rate) >= _LIKELY:
@@ -57,7 +69,7 @@ class Guesses:
 
     def time_out(self) -> float:
         """Reopen the requests whose report is overdue, and return the time at which the next one will be."""
-        if not self._times_out:
+        if not self.times_out:
             return math.inf
         now, soonest, medium, policy = self._clock.now, math.inf, self._medium, self._policy
         # By default: long enough for the report that is due and for one more, which would repair its loss.

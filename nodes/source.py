@@ -87,7 +87,12 @@ class Source:
             if isinstance(choice, Transmission):
                 self._send(choice)
                 medium.source_waits(True)
-                yield clock.at(self._done_sending() if self._reports_take_airtime else medium.free_at, Phase.DECISION)
+                if self._reports_take_airtime:
+                    yield clock.at(self._done_sending(), Phase.DECISION)
+                elif self._guesses.times_out or decider.proactive or not self._backlog.idle:
+                    yield clock.at(medium.free_at, Phase.DECISION)
+                else:
+                    yield self._sleep(math.inf)
             else:
                 medium.source_waits(False)
                 yield self._sleep(min(until, self._next_link_change()) if lookout.changing else until)

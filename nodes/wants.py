@@ -33,6 +33,8 @@ class Wants:
     def __init__(self, recorder: Recorder, out_of_reach: Container[int]) -> None:
         self.open: dict[str, Request] = {}
         """The latest unserved request for each packet. It stays after its deadline, as it could still come late."""
+        self.newest_last: list[Request] = []
+        """Every request in ``open`` that is still in time, and some that are not."""
         self.served = 0
         """How many packets have come in time."""
         self.failures: list[Failure] = []
@@ -44,11 +46,10 @@ class Wants:
         self._earlier: dict[str, list[Request]] = {}
         self._came_late: set[str] = set()
         self._setbacks: dict[int, Setback] = {}
-        self._newest_last: list[Request] = []
 
     def add(self, request: Request) -> bool:
         """Start to wait for a packet that is not here. Tells whether an earlier request for it has failed so far."""
-        self._newest_last.append(request)
+        self.newest_last.append(request)
         if (earlier := self.open.setdefault(request.packet, request)) is request:
             return request.packet in self._came_late
         self._earlier.setdefault(request.packet, []).append(earlier)
@@ -62,7 +63,7 @@ class Wants:
         return any(on_time(now, request.deadline) for request in self._for(packet))
 
     def any_in_time(self, now: float) -> bool:
-        candidates = self._newest_last
+        candidates = self.newest_last
         while candidates:
             request = candidates[-1]
             if request.packet in self.open and on_time(now, request.deadline) and self.in_time(request.packet, now):

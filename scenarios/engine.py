@@ -91,7 +91,9 @@ class Engine:
     def finish(self) -> Result:
         recorder, receivers, setup = self.recorder, self.desk.receivers, self.setup
         recorder.expire_all()
-        end = max(self.source.last_awake, self.reports.last_sent, self.desk.last_busy, self._last_due())
+        end = max(
+            self.source.last_awake, self.medium.free_at, self.reports.last_sent, self.desk.last_busy, self._last_due()
+        )
         for receiver in receivers.values():
             for request in list(receiver.wants.unserved()):
                 receiver.wants.give_up(request, end)

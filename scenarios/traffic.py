@@ -31,7 +31,8 @@ def batches(setup: Setup) -> Iterator[Batch]:
         else _video(flow, flow.frames, setup.phy.packet_size, _viewers(flow, stays))
         for flow in setup.flows
     ]
-    return heapq.merge([Batch(time, listed[time]) for time in sorted(listed)], *streams, key=attrgetter("time"))
+    sources = [iter([Batch(time, listed[time]) for time in sorted(listed)])] * bool(listed) + streams
+    return sources[0] if len(sources) == 1 else heapq.merge(*sources, key=attrgetter("time"))
 
 
 def expected_requests(setup: Setup) -> float:

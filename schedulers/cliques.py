@@ -4,9 +4,9 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from schedulers.kernel.compiler import compiled
@@ -24,7 +24,7 @@ _TINY = 12
 _tiny_searches = itertools.count()
 
 
-class Option(NamedTuple):
+class Option(Struct, frozen=True, gc=False):
     """The heaviest clique at one rate."""
 
     row: int
@@ -34,7 +34,7 @@ class Option(NamedTuple):
     """The weight of the other requests that cannot wait until its frame is over."""
 
 
-class Cliques(NamedTuple):
+class Cliques(Struct, frozen=True):
     table: RequestTable
     options: list[Option]
     """Each needs a lower rate than the one before it, and weighs more."""

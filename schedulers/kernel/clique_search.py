@@ -62,7 +62,7 @@ def search_cliques(
         before = best
         best = max(best, _evaluate(holds, wants, count, chosen, served, free))
         best = _greedy(holds, wants, count, best, chosen, served, free)
-        if budget >= 0:
+        if budget >= 0 and packets > 1:
             # A better clique must serve a destination that the faster rates missed.
             newcomer = count - 1 if level > 0 and count - reach[level - 1] == 1 else -1
             start = best
