@@ -43,20 +43,21 @@ def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
     angle = {node: math.pi / 2 - math.tau * place / len(slots) for place, node in enumerate(slots) if node}
     point = {node: (math.cos(turn), math.sin(turn)) for node, turn in angle.items()}
     with style():
-        figure = ShownFigure(figsize=(5.6, 5.9), layout="constrained")
+        figure = ShownFigure(figsize=(5.6, 5.9 if len(slots) > 8 else 3.4), layout="constrained")
         axes = figure.add_subplot(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
         axes.set_axis_off()
         faint = min(0.7, max(0.03, 12 / math.sqrt(graph.number_of_edges() + 1) / 2))
         for inside, look in ((False, (GREY, 0.5, faint)), (True, (BLUE, 1.6, 1.0))):
             lines = [(point[a], point[b]) for a, b in graph.edges if (a in chosen and b in chosen) == inside]
             axes.add_collection(LineCollection(lines, colors=look[0], linewidths=look[1], alpha=look[2]))
+        outside = 1.07 if len(slots) > 8 else 1.16
         size = min(9, 400 / len(slots)) if slots else 0
         for node, (x, y) in point.items():
             fill = BLUE if node in chosen else "white"
             axes.plot(x, y, "o", markersize=max(size, 4 * (node in chosen)), color=INK, mfc=fill, mew=size / 12)
             if len(slots) <= _LABELS:
                 axes.text(
-                    *(1.07 * x, 1.07 * y, f"{shorten(node[0], 9)} {shorten(node[1], 9)}"),
+                    *(outside * x, outside * y, f"{shorten(node[0], 9)} {shorten(node[1], 9)}"),
                     size=7 if len(slots) <= 80 else 5,
                     weight="bold" if node in chosen else "normal",
                     rotation=math.degrees(angle[node]) + 180 * (x < 0) if len(slots) > 16 else 0,
@@ -64,8 +65,9 @@ def draw_coding_graph(result: Result, frame: int = 0) -> Figure:
                     ha="right" if x < 0 else "left",
                     va="center",
                 )
-        axes.set_title(
+        figure.suptitle(
             f"Coding graph at {format_time(view.now)}: frame {frame} sends {shorten(describe_frame(sent), 30)} at "
-            f"{format_rate(sent.rate)}\nFilled vertices are the chosen clique ({len(chosen)} of {len(graph)} requests)"
+            f"{format_rate(sent.rate)}\nFilled vertices are the chosen clique ({len(chosen)} of {len(graph)} requests)",
+            size=9,
         )
     return figure
