@@ -60,10 +60,10 @@ class Lane(NamedTuple):
     @property
     def rates(self) -> str:
         """The range of the link's rate, in words."""
-        rates = [stretch.rate for stretch in self.link if stretch.rate]
-        if not rates:
+        rates = [stretch.rate for stretch in self.link if stretch.rate is not None]
+        if not any(rates):
             return "no link"
-        low, high = format_rate(min(rates)), format_rate(max(rates))
+        low, high = format_rate(min(rates)) if all(rates) else "0", format_rate(max(rates))
         return high if low == high else f"{low.removesuffix(' ' + high.split()[1])}–{high}"
 
 

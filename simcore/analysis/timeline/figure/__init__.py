@@ -7,6 +7,7 @@ from simcore.analysis import plotting  # First, since it gets Matplotlib past a 
 
 # isort: split
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simcore.analysis.plotting import PALE, RED, SLATE, shorten
@@ -19,12 +20,12 @@ from simcore.analysis.timeline.scene import Scene
 from simcore.names import count
 
 # In inches.
-_WIDTH, _AXIS, _LINE, _LANES = 7.2, 0.44, 0.145, 7.5
+_WIDTH, _AFTER, _AXIS, _LINE, _LEGEND_LINE, _LANES = 7.2, 0.1, 0.48, 0.145, 0.16, 7.5
 _ROW, _LOWEST_ROW, _PAD, _LINK, _SCREEN = 0.17, 0.105, 0.06, 0.14, 0.1
 _MOST_REQUESTS = 600
 _LEGEND_ORDER = (
     *("release", "deadline", "on time", "cache hit", "late", "missed", "erased or undecodable", "eviction"),
-    *("share missed", "share late", "share overdue", "link rate", "absent"),
+    *("some on time", "some not on time", "share missed", "share late", "share overdue", "link rate", "absent"),
     *("I frame", "P frame", "B frame", "decodable video", "undecodable video", "video not yet due"),
 )
 
@@ -45,50 +46,65 @@ class _Band(NamedTuple):
         return self.pad + self.link + self.screen * len(self.lane.screens) + self.row * rows
 
 
+class _Plan(NamedTuple):
+    """The bands of each run, and the widths that all share, from left to right."""
+
+    bands: list[list[_Band]]
+    names: float
+    axes: float
+    margin: float
+    """The part of the axes that lies before the start of time."""
+    rates: float
+
+
 def draw_timeline(scene: Scene) -> Figure:
     """One panel for each run, with a lane for the medium and one for each destination."""
     with plotting.style():
-        lanes = [lane for chart in scene.charts for lane in chart.lanes]
-        left = 0.14 + max(text_width(name, 8) for name in ["medium", *(shorten(lane.destination) for lane in lanes)])
-        rates = 0.1 + max(text_width(text) for text in ["100% busy", *(lane.rates for lane in lanes)])
-        width = _WIDTH - left - rates
-        bands = None
-        if all(sum(len(lane.bars) for lane in chart.lanes) <= _MOST_REQUESTS for chart in scene.charts):
-            margin = _name_margin(scene, width)
-            bands = _open_bands(scene, (scene.end - scene.start) / (width - margin - 0.1))
-        if bands is None:
-            bands, margin = _compact_bands(scene), 0.06
-            width -= 0.06 + max(text_width(_misses(chart, lane)) for chart in scene.charts for lane in chart.lanes)
-        scale = (scene.end - scene.start) / (width - margin - 0.1)
-        titles = [_title(scene, chart, _WIDTH - left - 0.05) for chart in scene.charts]
-        heights = [medium.HEIGHT + sum(band.height for band in own) for own in bands]
-        figure, keys, top = plotting.ShownFigure(), dict[str, Artist](), 0.0
-        places = []
-        for chart, own, (title, causes), height in zip(scene.charts, bands, titles, heights, strict=True):
+        plan, figure, keys = _plan(scene), plotting.ShownFigure(), dict[str, Artist]()
+        scale = _scale(scene, plan.axes, plan.margin)
+        bottom, places = 0.0, []
+        for chart, bands in zip(scene.charts, plan.bands, strict=True):
+            height = medium.HEIGHT + sum(band.height for band in bands)
             axes = figure.add_axes((0, 0, 1, 1), sharex=figure.axes[0] if figure.axes else None)
-            axes.set(xlim=(scene.start - margin * scale, scene.end + 0.1 * scale), ylim=(height, 0))
-            axes.set_title("\n".join(title), pad=4 + 72 * _LINE * len(causes), y=1)
-            if causes:
-                at = {"xycoords": "axes fraction", "xytext": (0, 2), "textcoords": "offset points", "va": "bottom"}
-                axes.annotate("\n".join(causes), (0, 1), size=7.5, color=SLATE, **at)  # type: ignore[arg-type]
+            axes.set(xlim=(scene.start - plan.margin * scale, scene.end + _AFTER * scale), ylim=(height, 0))
             axes.tick_params(axis="x", labelbottom=chart is scene.charts[-1])
-            _draw_panel(Pen(axes, scene.start, scene.end, scale, keys), scene, chart, own, rates)
-            top += 0.14 + 0.16 * len(title) + _LINE * len(causes) + height
-            places.append(top)
-        total = top + _AXIS + _add_legend(figure, scene, keys)
-        figure.set_size_inches(_WIDTH, total)
-        for axes, bottom, height in zip(figure.axes, places, heights, strict=True):
-            axes.set_position((left / _WIDTH, 1 - bottom / total, width / _WIDTH, height / total))
+            _draw_panel(Pen(axes, scene.start, scene.end, scale, keys), scene, chart, bands, plan.rates)
+            bottom += _add_title(axes, scene, chart, _WIDTH - plan.names - 0.05) + height
+            places.append((bottom, height))
         axes.set_xlabel("time (s)")
         axes.ticklabel_format(axis="x", useOffset=False)
         slack = (scene.end - scene.start) / 1000
         axes.set_xticks([tick for tick in axes.get_xticks() if scene.start - slack <= tick <= scene.end + slack])
+        legend = _legend_lines(scene, keys)
+        total = bottom + _AXIS + _LEGEND_LINE * len(legend)
+        figure.set_size_inches(_WIDTH, total)
+        for axes, (bottom, height) in zip(figure.axes, places, strict=True):
+            axes.set_position((plan.names / _WIDTH, 1 - bottom / total, plan.axes / _WIDTH, height / total))
+        _add_legend(figure, legend)
     return figure
+
+
+def _plan(scene: Scene) -> _Plan:
+    lanes = [lane for chart in scene.charts for lane in chart.lanes]
+    names = 0.14 + max(text_width(name, 8) for name in ["medium", *(shorten(lane.destination) for lane in lanes)])
+    rates = 0.1 + max(text_width(text) for text in ["100% busy", *(lane.rates for lane in lanes)])
+    width = _WIDTH - names - rates
+    if all(sum(len(lane.bars) for lane in chart.lanes) <= _MOST_REQUESTS for chart in scene.charts):
+        margin = _name_margin(scene, width)
+        if bands := _open_bands(scene, _scale(scene, width, margin)):
+            return _Plan(bands, names, width, margin, rates)
+    misses = max(text_width(_misses(chart, lane)) for chart in scene.charts for lane in chart.lanes)
+    return _Plan(_compact_bands(scene), names, width - misses - 0.06, 0.06, rates)
+
+
+def _scale(scene: Scene, width: float, margin: float) -> float:
+    """Seconds per inch."""
+    return (scene.end - scene.start) / (width - margin - _AFTER)
 
 
 def _name_margin(scene: Scene, width: float) -> float:
     """The room before the start of time that the names of the first requests need."""
-    scale = (scene.end - scene.start) / (width - 1.3)
+    scale = _scale(scene, width, margin=1.2)
     every = (entry for chart in scene.charts for lane in chart.lanes for entry in entries(lane))
     return 0.08 + max([0.0, *(entry.name_room - max(0, entry.start - scene.start) / scale for entry in every)])
 
@@ -126,14 +142,21 @@ def _misses(chart: Chart, lane: Lane) -> str:
     return f"{misses:,} of {len(due):,}" if misses else ""
 
 
-def _title(scene: Scene, chart: Chart, room: float) -> tuple[list[str], list[str]]:
-    """The lines of the run's figures, and those of its misses by cause."""
-    whole, misses = scene.part.whole, sum(number for _, number in chart.causes)
-    causes = SEPARATOR.join(f"{number:,} {cause}" for cause, number in chart.causes)
-    shown = "" if whole else f"Of the {count(sum(len(chart.due(lane)) for lane in chart.lanes), 'request')} due here, "
-    said = f"{shown}{misses:,} not on time: {causes}" if misses else shown and f"{shown}none is late or missed"
-    title = f"{shorten(chart.title, 40)}{'' if whole else ' (whole run)'}: {chart.summary}"
-    return _wrap(title, 9, room), _wrap(said, 7.5, room) if said else []
+def _add_title(axes: Axes, scene: Scene, chart: Chart, room: float) -> float:
+    """The run's figures, and under them its misses by cause. Returns their height."""
+    whole, causes = scene.part.whole, chart.causes
+    said = SEPARATOR.join(f"{number:,} {cause}" for cause, number in causes)
+    said = said and f"{sum(number for _, number in causes):,} not on time: {said}"
+    if not whole:
+        due = count(sum(len(chart.due(lane)) for lane in chart.lanes), "request")
+        said = f"Of the {due} due here, {said or 'none is late or missed'}"
+    title = _wrap(f"{shorten(chart.title, 40)}{'' if whole else ' (whole run)'}: {chart.summary}", 9, room)
+    below = _wrap(said, 7.5, room) if said else []
+    axes.set_title("\n".join(title), pad=4 + 72 * _LINE * len(below), y=1)
+    axes.annotate(
+        "\n".join(below), (0, 1), (0, 2), "axes fraction", "offset points", size=7.5, color=SLATE, va="bottom"
+    )
+    return 0.14 + 0.16 * len(title) + _LINE * len(below)
 
 
 def _wrap(text: str, size: float, room: float) -> list[str]:
@@ -184,22 +207,24 @@ def _draw_band(pen: Pen, scene: Scene, chart: Chart, band: _Band, top: float) ->
         draw_requests(pen, chart, lane, levels, min(5.5, band.row * 50))
 
 
-def _add_legend(figure: Figure, scene: Scene, keys: dict[str, Artist]) -> float:
-    """A legend for the medium above one for the lanes. Returns their height."""
-    of_medium = [*(shade.label for shade in scene.shades), "other packets", "report", "coded"]
-    height = 0.04
-    for order in ((*_LEGEND_ORDER, *(key for key in keys if key not in (*_LEGEND_ORDER, *of_medium))), of_medium):
-        line: list[str] = []
-        lines = [line]
-        for label in (label for label in dict.fromkeys(order) if label in keys):
-            if sum(text_width(text, 7) + 0.26 for text in (*line, label)) > _WIDTH:
-                lines.append(line := [])
-            line.append(label)
-        for line in filter(None, reversed(lines)):
-            figure.legend(
-                handles=[keys[label] for label in line], ncols=len(line), fontsize=7, loc="lower center",
-                bbox_to_anchor=(_WIDTH / 2, height), bbox_transform=figure.dpi_scale_trans,
-                borderaxespad=0, borderpad=0.2, handlelength=1.1, handletextpad=0.35, columnspacing=1.1,
-            )  # fmt: skip
-            height += 0.16
-    return height
+def _legend_lines(scene: Scene, keys: dict[str, Artist]) -> list[list[Artist]]:
+    """The keys of the medium, and below them those of the lanes."""
+    of_medium = dict.fromkeys([*(shade.label for shade in scene.shades), "other packets", "report", "coded"])
+    of_lanes = dict.fromkeys([*_LEGEND_ORDER, *(label for label in keys if label not in of_medium)])
+    lines: list[list[str]] = []
+    for labels in (of_medium, of_lanes):
+        lines.append([])
+        for label in (label for label in labels if label in keys):
+            if sum(text_width(text, 7) + 0.26 for text in (*lines[-1], label)) > _WIDTH:
+                lines.append([])
+            lines[-1].append(label)
+    return [[keys[label] for label in line] for line in lines if line]
+
+
+def _add_legend(figure: Figure, lines: list[list[Artist]]) -> None:
+    for place, line in enumerate(reversed(lines)):
+        figure.legend(
+            handles=line, ncols=len(line), fontsize=7,
+            loc="lower center", bbox_to_anchor=(0.5, (0.04 + place * _LEGEND_LINE) / figure.get_figheight()),
+            borderaxespad=0, borderpad=0.2, handlelength=1.1, handletextpad=0.35, columnspacing=1.1,
+        )  # fmt: skip

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from simcore.analysis.plotting import GREY, ORANGE, RED
+from simcore.analysis.plotting import GREEN, GREY, ORANGE, RED
 from simcore.analysis.timeline.chart import Lane
 from simcore.analysis.timeline.figure.pen import Box, Pen
 from simcore.analysis.timeline.figure.requests import OUTCOMES
@@ -10,7 +10,8 @@ from simcore.analysis.timeline.screens import Showing
 
 _LINK, _LINK_EDGE = "#e6ebf0", "#aab6c4"
 _FEW = 40
-_LEAST_SHARE = 0.25
+_THINNEST = 0.018
+_TINT = "#d55e0055"
 _PICTURES = {"I": "#35ad8b", "P": "#8ad3be", "B": "#cdece3"}
 _UNDECODABLE = {"I": "#33060f", "P": "#701227", "B": "#a12c45"}
 
@@ -26,7 +27,7 @@ def draw_absence(pen: Pen, lane: Lane, top: float, bottom: float) -> None:
 
 
 def draw_outcomes(pen: Pen, lane: Lane, top: float, bottom: float) -> None:
-    """A mark for each of a few requests. For many, the share that failed of those that are due in each column."""
+    """A mark for each of a few requests. For many, a tint in each column in which any failed, and their share."""
     height = bottom - top
     if len(lane.bars) <= _FEW and height >= 0.045:
         for outcome, look in OUTCOMES.items():
@@ -37,8 +38,12 @@ def draw_outcomes(pen: Pen, lane: Lane, top: float, bottom: float) -> None:
     kinds = {"missed": ("share missed", RED), "late": ("share late", ORANGE), "open": ("share overdue", GREY)}
     failed = {kind: pen.counts([bar.due for bar in lane.bars if bar.cause and bar.outcome == kind]) for kind in kinds}
     total = np.sum(list(failed.values()), axis=0)
-    each = np.maximum(total / due, _LEAST_SHARE) * height / np.maximum(total, 1)
+    each = np.maximum(total / due * height, min(_THINNEST, height)) / np.maximum(total, 1)
     floor = np.full(len(due), bottom)
+    if not lane.screens:
+        served = pen.counts([bar.due for bar in lane.bars if bar.outcome in ("on_time", "hit")]) > 0
+        pen.columns(floor - served * min(_THINNEST, height / 8) * 0.8, floor, "some on time", GREEN)
+    pen.columns(floor - (total > 0) * height, floor, "some not on time", _TINT)
     for kind, (label, colour) in kinds.items():
         tops = floor - failed[kind] * each
         pen.columns(tops, floor, label, colour)
@@ -54,8 +59,8 @@ def draw_screen(pen: Pen, row: list[Showing], top: float, bottom: float) -> None
         there, share = pen.cover(known), pen.cover(lost)
         floor = np.full(len(there), bottom)
         pen.columns(floor - (there > 0) * (bottom - top), floor, "decodable video", _PICTURES["B"])
-        share = np.where(share > 0, np.maximum(share / np.maximum(there, share.clip(1e-9)), _LEAST_SHARE), 0)
-        pen.columns(floor - share * (bottom - top), floor, "undecodable video", _UNDECODABLE["P"])
+        heights = np.where(share > 0, np.maximum(share / there.clip(1e-9) * (bottom - top), _THINNEST / 2), 0)
+        pen.columns(floor - heights, floor, "undecodable video", _UNDECODABLE["P"])
         return
     cells: dict[tuple[str, str], list[Box]] = {}
     for showing in row:

@@ -72,7 +72,7 @@ class Pen:
         if points:
             area = [(points[0][0], floor), *points, (points[-1][0], floor)]
             self.axes.add_collection(PolyCollection([area], facecolor=colour, linewidth=0, zorder=0.7), autolim=False)
-            self.axes.plot(*zip(*points, strict=True), color=edge, linewidth=0.4, zorder=0.8)
+            self.axes.plot(*zip(*points, strict=True), color=edge, linewidth=0.4, zorder=1.5)
             self._keys.setdefault(label, Patch(label=label, facecolor=colour))
 
     def lines(self, lines: Iterable[tuple[float, float, float]], **look: Any) -> None:

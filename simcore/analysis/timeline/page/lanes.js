@@ -2,7 +2,7 @@
 
 const FEW = 40;
 const NAMED_LANE = 9;
-const LEAST_SHARE = 0.25;
+const TINT = "#d55e0055";
 const PICTURES = { I: "#35ad8b", P: "#8ad3be", B: "#cdece3" };
 const UNDECODABLE = { I: "#33060f", P: "#701227", B: "#a12c45" };
 
@@ -13,8 +13,10 @@ function drawBand(band) {
     if (stretch.rate === null && overlapsView(stretch)) fillSpan(hatching, stretch, top, band.height - band.pad);
   }
   if (band.link) {
-    drawLink(lane, top + band.link, band.link);
+    const outline = drawLink(lane, top + band.link, band.link);
     if (!band.named) drawOutcomes(band, top, band.link);
+    Object.assign(pen, { strokeStyle: LINK_EDGE, lineWidth: 1 });
+    if (band.link >= 12 && (band.named || !band.marked)) pen.stroke(outline);
   }
   top += band.link;
   lane.screens.forEach((screen, place) =>
@@ -23,20 +25,22 @@ function drawBand(band) {
   if (band.open) drawRequests(band);
 }
 
+/** Returns the upper edge, which goes on top of the misses so that they cannot hide the rate. */
 function drawLink(lane, floor, full) {
   const stretches = lane.link.filter(overlapsView);
-  if (!stretches.length) return;
-  pen.beginPath();
+  const outline = new Path2D();
+  if (!stretches.length) return outline;
   for (const { start, end, rate } of stretches) {
-    for (const time of [start, end]) pen.lineTo(clampedX(time), floor - (full * rate) / scene.topRate);
+    for (const time of [start, end]) outline.lineTo(clampedX(time), floor - (full * rate) / scene.topRate);
   }
-  Object.assign(pen, { fillStyle: LINK_GREY, strokeStyle: LINK_EDGE, lineWidth: 1 });
-  if (full >= 12) pen.stroke();
-  for (const time of [stretches.at(-1).end, stretches[0].start]) pen.lineTo(clampedX(time), floor);
-  pen.fill();
+  const area = new Path2D(outline);
+  for (const time of [stretches.at(-1).end, stretches[0].start]) area.lineTo(clampedX(time), floor);
+  pen.fillStyle = LINK_GREY;
+  pen.fill(area);
+  return outline;
 }
 
-/** A mark for each of a few requests. For many, the share that failed of those that are due in each column. */
+/** A mark for each of a few requests. For many, a tint in each column in which any failed, and their share. */
 function drawOutcomes(band, top, down) {
   const bars = band.bars.filter(overlapsView);
   band.marked = bars.length <= FEW && down >= 3;
@@ -48,11 +52,16 @@ function drawOutcomes(band, top, down) {
   }
   const due = dueIn(band.all);
   const failed = bars.filter((bar) => bar.cause);
+  if (down >= 8 && !band.lane.screens.length) {
+    const served = bars.filter((bar) => !bar.cause && bar.outcome !== "open");
+    stack([[OUTCOMES.on_time.colour, dueIn(served)]], top + down, 0, 1.5);
+  }
   const layers = ["missed", "late", "open"].map((outcome) => [
     OUTCOMES[outcome].colour,
     dueIn(failed.filter((bar) => bar.outcome === outcome)).map((number, column) => number && number / due[column]),
   ]);
-  if (failed.length) stack(layers, top + down, down, Math.max(LEAST_SHARE * down, clamp(1, down, 3)));
+  stack([[TINT, dueIn(failed)]], top + down, 0, down);
+  stack(layers, top + down, down, clamp(1, down, 2));
 }
 
 /** A cell for each video frame. For many, the share of each column in which they are undecodable. */

@@ -19,7 +19,8 @@ function fillLegend() {
   }
   for (const [, outcome] of outcomesThatOccur()) add(sign(outcome.sign, outcome.colour), outcome.words);
   if (anyLane((lane) => lane.bars.length > FEW && lane.bars.some((bar) => bar.cause))) {
-    add(sign("▂▅", OUTCOMES.missed.colour), "share of those due");
+    add(patch(TINT), "some misses");
+    add(sign("▂▅", OUTCOMES.missed.colour), "their share");
   }
   add(sign("|", INK), "deadline");
   if (anyLane((lane) => lane.bars.some((bar) => bar.failures))) add(sign("□", INK), "erased or undecodable");

@@ -8,7 +8,7 @@ const FAINT = "#dfe2e6";
 const PALE = "#f5f6f8";
 const BLUE = "#0072b2";
 const PURPLE = "#cc79a7";
-const LINK_GREY = "#e6ebf0";
+const LINK_GREY = "#8fa3b83a";
 const LINK_EDGE = "#aab6c4";
 const MARKED = "#ffc933";
 /** The width of the columns in which all that is too small to draw is counted. */
