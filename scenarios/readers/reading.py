@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from simcore import InputError, InputWarning
-from simcore.files.text import MAX_FILE_BYTES, read_bytes, read_text
+from simcore.files.text import MAX_FILE_BYTES, note_read, read_text
 
 Value = TypeVar("Value")
 Options = TypeVar("Options")
@@ -64,8 +64,7 @@ def read(
 
 def read_in_place(kind: str, path: Path, parse: Callable[[Notes, Options], Value], options: Options) -> Value:
     """As ``read``, for a file of any size that ``parse`` opens by itself."""
-    with suppress(InputError):  # This reads nothing, but counts the file among the inputs that no output may replace.
-        read_bytes(path, limit=0)
+    note_read(path)
     status = path.stat()
     version = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     value: Value = _announce(_parse_in_place(kind, version, path, parse, options))

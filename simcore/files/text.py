@@ -52,9 +52,13 @@ def noting_reads() -> Iterator[list[Path]]:
         _noted.reset(token)
 
 
+def note_read(path: Path) -> None:
+    _noted.get([]).append(path)
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file of at most ``limit`` bytes."""
-    _noted.get([]).append(path)
+    note_read(path)
     too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
     content = bytearray()
     try:
