@@ -1,6 +1,6 @@
 """Stream video to ten walking 802.11a receivers with delayed reports, and compare schedulers.
 
-Usage: python examples/stream_video.py [FRAME_TRACE]. It plays the first three seconds.
+Usage: python examples/stream_video.py [FILM or FRAME_TRACE]. It plays the first three seconds.
 """
 
 import sys
@@ -11,11 +11,9 @@ from scenarios import Destination, Scenario, Stream
 data = Path(__file__).with_name("video")
 scenario = Scenario(
     packet_size="1500 B",
-    channel={"phy": "802.11a", "gap": "34 us", "propagation": {"fading": "rayleigh"}},
+    channel={"phy": "802.11a", "access": "dcf", "sensitivity_dbm": -82, "propagation": {"fading": "rayleigh"}},
     reports={"mode": "periodic", "period": "10 ms", "delay": "5 ms", "size": "32 B"},
-    destinations=[
-        Destination(f"d{node}", mobility={"file": data / "walks.movements", "node": node}) for node in range(10)
-    ],
+    destinations=[Destination("d", count=10, mobility=data / "walks.movements")],
     streams=[
         Stream(
             video=sys.argv[1] if len(sys.argv) > 1 else data / "clip.csv",
@@ -25,10 +23,10 @@ scenario = Scenario(
         )
     ],
 )
-print(f"{'scheduler':10} {'decodable':>9} {'missed':>7} {'airtime':>8} {'coding gain':>11} {'delay p95':>9}")
+print(f"{'scheduler':10} {'decodable':>9} {'missed':>7} {'airtime':>8} {'per frame':>9} {'delay p95':>9}")
 for scheduler in ("edf", "sin1", "dsf", "rsnc"):
     figures = scenario.run(scheduler, seed=1, detail="summary").summary()
     print(
         f"{scheduler:10} {figures['decodable_ratio']:9.1%} {figures['miss_ratio']:7.1%} {figures['airtime']:6.2f} s "
-        f"{figures['coding_gain']:11.2f} {1000 * figures['delay_p95']:6.0f} ms"
+        f"{figures['deliveries_per_frame']:9.2f} {1000 * figures['delay_p95']:6.0f} ms"
     )

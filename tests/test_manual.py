@@ -5,6 +5,7 @@ text block after it is its output. In a console block, the lines under a command
 Only sh blocks are left out: they install, test, or start a cluster.
 """
 
+import dataclasses
 import re
 import runpy
 import shutil
@@ -12,6 +13,7 @@ import sys
 
 import pytest
 
+from scenarios import load_study
 from tests.releases.survey import BLOCK
 from tests.support import ROOT, run_snippets
 
@@ -31,12 +33,22 @@ def run_example(name, *arguments, monkeypatch, capsys):
         ("scenario_script.py", r"13\.0 ms   6 Mb/s  alarm"),
         ("plugin.py", r"Result of Piggyback: benefit 41\.69"),
         ("deliver_file.py", r"(?s)\d,\d{3},\d{3} bytes.*[12]\d coded frames, against [45]\d uncoded.*10 of 10 copies"),
-        ("stream_video.py", r"(?s)edf .* 1\.00 .*rsnc +9\d\.\d%"),
+        ("coded_caching.py", r"(?s)12 frames uncoded, 4 coded.* 20 coded.*280 frames uncoded, 70 coded"),
+        ("stream_video.py", r"(?s)edf +\d\.\d% .*rsnc +[78]\d\.\d%"),
     ],
 )
 def test_examples(name, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert re.search(expected, run_example(name, monkeypatch=monkeypatch, capsys=capsys))
+
+
+@pytest.mark.parametrize(("name", "figure"), [("random_cell", "miss_ratio"), ("on_demand", "hit_ratio")])
+def test_example_studies(name, figure, tmp_path):
+    study = load_study(ROOT / "examples" / f"{name}.toml")
+    ends = {key: [values[0], values[-1]] for key, values in study.vary.items()}
+    summary = dataclasses.replace(study, samples=1, vary=ends).run(tmp_path, jobs=1, progress=False).summary
+    first, last = (row[f"{figure}_mean"] for row in summary if row["scheduler"] == "rsnc")
+    assert (first < last, {row["samples"] for row in summary}) == (True, {1})
 
 
 def test_the_video_example_takes_a_real_trace(data, monkeypatch, capsys):
