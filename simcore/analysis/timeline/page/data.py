@@ -123,7 +123,7 @@ def _lane(chart: Chart, lane: Lane, details: Mapping[int, int]) -> dict[str, Any
             deadline=lambda bar: None if bar.outcome == "hit" else _time(bar.request.deadline),
             outcome=lambda bar: bar.outcome,
             cause=lambda bar: bar.cause,
-            failures=lambda bar: [_time(time) for time in chart.failures(bar)[-_FRAMES_IN_A_STORY:]] or None,
+            failures=lambda bar: [_time(time) for time in chart.failures(bar)] or None,
         ),
         "link": [stretch._asdict() for stretch in lane.link],
         "screens": [
