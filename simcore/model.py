@@ -24,13 +24,13 @@ class Request(Struct, frozen=True, gc=False, cache_hash=True):
 class Transmission(Struct, frozen=True):
     """A scheduler's decision: send the XOR of ``packets`` at ``rate`` bit/s.
 
-    With ``coefficients`` (1 to 255 for each packet) the frame is that linear combination over GF(256).
-    ``notes`` go into the trace. ``exact=False`` declares that a work budget cut the search short.
+    With ``coefficients`` (a whole number from 1 to 255 for each packet) the frame is that linear combination
+    over GF(256). ``notes`` go into the trace. ``exact=False`` declares that a work budget cut the search short.
     """
 
     packets: Collection[str]
     rate: float
-    coefficients: Mapping[str, int] | None = None
+    coefficients: Mapping[str, Any] | None = None
     notes: Mapping[str, Any] | None = None
     exact: bool = True
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
     from simcore.inference.insight import Insight
     from simcore.news import Item
+else:  # help evaluates the annotations of a view's fields.
+    Generator = Insight = Any
 
 
 class PacketSet(Set[str]):
