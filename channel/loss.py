@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 from simcore.errors import InputError
 from simcore.model import LinkStatistics
@@ -15,6 +15,9 @@ from simcore.units import PROBABILITY
 
 if TYPE_CHECKING:
     from numpy.random import Generator
+    from numpy.typing import NDArray
+
+    Quantity = SupportsFloat | str
 
 
 class LossModel(ABC):
@@ -34,6 +37,11 @@ class IndependentLoss(LossModel):
     """Each frame is lost with the same probability."""
 
     probability: float
+    """For "independent": the chance that a frame is lost."""
+
+    if TYPE_CHECKING:
+
+        def __init__(self, probability: Quantity) -> None: ...
 
     def __post_init__(self) -> None:
         self.probability = quantity("probability", self.probability, PROBABILITY)
@@ -53,10 +61,20 @@ class GilbertElliott(LossModel):
     """
 
     to_bad: float
+    """For "gilbert-elliott": the chance, at each frame, of going from the good state to the bad."""
     to_good: float
+    """For "gilbert-elliott": the chance, at each frame, of going back."""
     loss_good: float = 0.0
+    """For "gilbert-elliott": the chance that a frame is lost in the good state."""
     loss_bad: float = 1.0
+    """For "gilbert-elliott": the chance that a frame is lost in the bad state."""
     _bad: bool | None = field(default=None, init=False, repr=False, compare=False)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, to_bad: Quantity, to_good: Quantity, loss_good: Quantity = 0.0, loss_bad: Quantity = 1.0
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         for name in ("to_bad", "to_good", "loss_good", "loss_bad"):
@@ -85,7 +103,12 @@ class RecordedLoss(LossModel):
     """Frame k is lost if ``lost[k]`` is true. The pattern repeats."""
 
     lost: Sequence[int]
+    """For "recorded": 1 for each frame that is lost, and 0 for each that is not. The pattern repeats."""
     _frames: int = field(default=0, init=False, repr=False, compare=False)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, lost: Sequence[int] | NDArray[Any]) -> None: ...
 
     def __post_init__(self) -> None:
         self.lost = plain(self.lost)

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, SupportsFloat, SupportsIndex
 
 from simcore.deadlines import tightest_deadline
 from simcore.errors import InputError, PluginError, quote
 from simcore.options import quantity, whole_number
 from simcore.plugins import Registry, call_plugin
 from simcore.units import PROBABILITY, SIZE, TIME
+
+Quantity = SupportsFloat | str
 
 
 @dataclass(kw_only=True)
@@ -21,10 +24,27 @@ class ReportPolicy:
     """
 
     delay: float = 0.0
+    """The seconds that a report takes to reach the source."""
     loss: float = 0.0
+    """The chance that a report is lost."""
     size: float = 0.0
+    """The bits of airtime that a report takes from the medium."""
     timeout: float | None = None
+    """The seconds from a frame's end until it counts as lost. By default they follow from the other keys."""
     retries: int = 7
+    """How often a packet is repeated while no report at all comes."""
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            delay: Quantity = 0.0,
+            loss: Quantity = 0.0,
+            size: Quantity = 0.0,
+            timeout: Quantity | None = None,
+            retries: SupportsIndex = 7,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         self.delay = quantity("delay", self.delay, TIME)
@@ -46,7 +66,7 @@ class ReportPolicy:
         return 0.0
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, init=False)
 class AckReports(ReportPolicy):
     """Every destination reports after every frame, whether it could decode that frame or not."""
 
@@ -56,6 +76,20 @@ class PeriodicReports(ReportPolicy):
     """Destinations report at the multiples of ``period``."""
 
     period: float | None = None
+    """For "periodic", which requires it: the seconds between two reports."""
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            delay: Quantity = 0.0,
+            loss: Quantity = 0.0,
+            size: Quantity = 0.0,
+            timeout: Quantity | None = None,
+            retries: SupportsIndex = 7,
+            period: Quantity | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,7 +107,7 @@ class PeriodicReports(ReportPolicy):
         return 2 * self._period
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, init=False)
 class NoReports(ReportPolicy):
     """Nobody reports. The source takes every frame as received, unless a ``timeout`` makes it repeat blindly."""
 
@@ -84,7 +118,7 @@ class NoReports(ReportPolicy):
         return math.inf
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, init=False)
 class InstantReports(ReportPolicy):
     """The paper's assumption: the source knows of each reception as it happens, at no cost."""
 
