@@ -12,6 +12,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
+from scenarios.editors.help import Documented
+from scenarios.editors.keys import Takes
 from simcore import InputError, units
 from simcore.errors import quote, suggest
 from simcore.options import plain
@@ -28,10 +30,13 @@ _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _EXPECTED = {"tuple_type": "a list", "model_type": "a table of keys", "dict_type": "a table of keys"}
 
 
-class Table(BaseModel):
+class Table(BaseModel, metaclass=Documented):
     """A frozen set of keys. The first fault raises an InputError that names its place."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, arbitrary_types_allowed=True)
+
+    def __init_subclass__(cls, *, init: bool = True) -> None:
+        """``init=False`` tells type checkers to take the constructor of the base class, and not to make one up."""
 
     def __init__(self, /, *first: Any, **keys: Any) -> None:
         fields = type(self).model_fields
@@ -40,6 +45,7 @@ class Table(BaseModel):
                 raise TypeError(f"{type(self).__name__} takes only its {next(iter(fields))} by position")
             keys[next(iter(fields))] = first[0]
         if not keys.keys() <= fields.keys():
+            keys.pop("$schema", None)  # It is meant for editors.
             keys = spell_keys(keys, fields)
         keys = {key: plain(value) for key, value in keys.items()}
         try:
@@ -159,28 +165,10 @@ def positive(dimension: units.Dimension) -> PlainValidator:
     return PlainValidator(parse)
 
 
-def parse_span(value: object, dimension: units.Dimension) -> tuple[float, float]:
-    """A range ``[low, high]``, or one value for both."""
-    ends = [dimension.parse(end) for end in (value if isinstance(value, list | tuple) else (value, value))]
-    if len(ends) != 2 or ends[0] > ends[1]:
-        raise InputError(f"must be a range [low, high], not {quote(value)}")
-    return ends[0], ends[1]
-
-
-def span(dimension: units.Dimension) -> PlainValidator:
-    """A range, which may also be written like the ranges of a destination: ``{ between = [low, high] }``."""
-
-    def parse(value: object) -> tuple[float, float]:
-        return parse_span(
-            value["between"] if isinstance(value, Mapping) and [*value] == ["between"] else value, dimension
-        )
-
-    return PlainValidator(parse)
-
-
-def shorthand(key: str) -> BeforeValidator:
-    """Let a plain value stand for a table with that one key."""
-    return BeforeValidator(lambda value: value if isinstance(value, Mapping | Table) else {key: value})
+def shorthand(key: str, kind: object) -> Takes:
+    """Let a plain value of that kind stand for a table with that one key."""
+    expand = BeforeValidator(lambda value: value if isinstance(value, Mapping | Table) else {key: value})
+    return Takes(..., kind, check=expand)
 
 
 def _count(least: int) -> Callable[[object], int]:
@@ -218,8 +206,8 @@ def _in_order(value: object) -> object:
     return sorted(value, key=str) if isinstance(value, set | frozenset) else value
 
 
-Name = Annotated[str, PlainValidator(check_name)]
-Names = Annotated[tuple[Name, ...], BeforeValidator(_in_order)]
+Name = Annotated[str, Takes(str, int, check=PlainValidator(check_name))]
+Names = Annotated[tuple[Name, ...], Takes(..., set[Name], check=BeforeValidator(_in_order))]
 File = Annotated[Path, PlainValidator(check_path)]
 Count = Annotated[int, PlainValidator(_count(1))]
 Index = Annotated[int, PlainValidator(_count(0))]
@@ -228,8 +216,8 @@ Probability = Annotated[float, measured(units.PROBABILITY)]
 Size = Annotated[float, measured(units.SIZE)]
 Rate = Annotated[float, measured(units.RATE)]
 Time = Annotated[float, measured(units.TIME)]
-Deadline = Annotated[float, PlainValidator(_deadline)]
+Deadline = Annotated[float, Takes(float, None, check=PlainValidator(_deadline))]
 Distance = Annotated[float, measured(units.DISTANCE)]
 Decibels = Annotated[float, measured(units.DECIBELS)]
-Position = Annotated[tuple[float, float, float], PlainValidator(_point)]
-Stay = Annotated[tuple[float, float], PlainValidator(_stay)]
+Position = Annotated[tuple[float, float, float], Takes(tuple[float, float], ..., check=PlainValidator(_point))]
+Stay = Annotated[tuple[float, float], Takes(tuple[Deadline, Deadline], check=PlainValidator(_stay))]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from scenarios import settings
 from scenarios.fields import relative_to
@@ -11,6 +11,7 @@ from scenarios.readers.table import Selection
 from scenarios.resolution import resolve, spelled_out
 from scenarios.saving import as_data, save
 from scenarios.simulation import Simulation
+from scenarios.spec import typed
 from scenarios.spec.description import Description, audience
 from scenarios.spec.ranges import Between
 from scenarios.spec.recordings import TableOptions, reader_options
@@ -20,7 +21,7 @@ from simcore.files.output import PathLike
 from simcore.trace.events import Detail
 
 
-class Scenario(Description):
+class Scenario(Description, init=False):
     """Takes the keys of a scenario file; tables may be dicts, and quantities may be text such as ``"5 kb/s"``.
 
     It is checked once, reads its data files once, and can then be run any number of times.
@@ -73,7 +74,7 @@ class Scenario(Description):
         changes |= {f"streams.{n}.to": audience(self, stream) for n, stream in enumerate(self.streams) if stream.to}
         return self.replace({key: as_data(value) for key, value in changes.items()})
 
-    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> "Scenario":
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **keys: "Unpack[typed.Changes]") -> "Scenario":
         """A copy with some keys changed. Dotted keys reach into tables, as in ``{"random.packets": 20}``."""
         return Scenario(**settings.apply(as_data(self), {**(changes or {}), **keys}))
 
@@ -82,7 +83,7 @@ class Scenario(Description):
         save(self, Path(path))
 
 
-def load(path: PathLike, changes: Mapping[str, Any] | None = None, /, **keys: Any) -> Scenario:
+def load(path: PathLike, changes: Mapping[str, Any] | None = None, /, **keys: "Unpack[typed.FileChanges]") -> Scenario:
     """Read a TOML, JSON or CSV file. Keys are changed as in ``Scenario.replace``, before anything is checked."""
     path = Path(path)
     changes = {**(changes or {}), **keys}

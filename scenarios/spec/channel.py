@@ -7,10 +7,12 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from channel import pathloss
-from scenarios.fields import Decibels, Number, Position, Probability, Size, Table, Time, measured, positive, shorthand
+from scenarios.fields import Decibels, Number, Position, Probability, Size, Time, measured, positive, shorthand
+from scenarios.spec import typed
 from scenarios.spec.plugin_fields import Loss
 from simcore import InputError, units
 
+_Model = Literal["friis", "log-distance", "two-ray"]
 _MODEL_KEYS = {
     "friis": ("frequency",),
     "log-distance": ("exponent", "reference_distance", "reference_loss_db"),
@@ -23,19 +25,29 @@ _MODELS: dict[str, Callable[..., float]] = {
 }
 
 
-class Propagation(Table):
+class Propagation(typed.Propagation, init=False):
     """How the signal weakens on its way. The defaults are ns-3's, with antennas 1.5 m above the ground."""
 
-    model: Literal["friis", "log-distance", "two-ray"] = "log-distance"
+    model: _Model = "log-distance"
+    """The path loss: "log-distance", "friis" or "two-ray"."""
     frequency: Annotated[float, positive(units.FREQUENCY)] = 5.15e9
+    """The carrier, in Hz or as text such as "2.4 GHz". For Friis and two-ray."""
     exponent: Number = 3.0
+    """For log-distance: the loss grows with the distance to this power."""
     reference_distance: Annotated[float, positive(units.DISTANCE)] = 1.0
+    """For log-distance: the metres at which the loss is ``reference_loss_db``."""
     reference_loss_db: Decibels = 46.6777
+    """For log-distance: the loss at ``reference_distance``."""
     antenna_height: Annotated[float, positive(units.DISTANCE)] = 1.5
+    """For two-ray: how many metres each antenna is above its node."""
     shadowing_db: Number = 0.0
+    """The deviation of a log-normal loss, drawn once for each link."""
     fading: Literal["none", "rayleigh"] = "none"
+    """"none", or "rayleigh" for a new fade after each ``coherence_time``."""
     coherence_time: Annotated[float, positive(units.TIME)] = 0.01
+    """The seconds for which a fade lasts."""
     delay: Time = 0.0
+    """The seconds that are added on every link to distance / c."""
 
     @model_validator(mode="after")
     def _refuse_idle_keys(self) -> Self:
@@ -50,27 +62,42 @@ class Propagation(Table):
         return partial(_MODELS[self.model], **{key: getattr(self, key) for key in _MODEL_KEYS[self.model]})
 
 
-class RateStep(Table):
+class RateStep(typed.RateStep, init=False):
     rate: Annotated[float, positive(units.RATE)]
+    """In bit/s, or as text such as "6 Mb/s"."""
     snr_db: Decibels
+    """The least SNR at which this rate is heard."""
 
 
-class Channel(Table):
+class Channel(typed.Channel, init=False):
     """What all links share."""
 
     phy: Literal["ideal", "802.11a"] = "ideal"
+    """The physical layer: "ideal", or "802.11a", where ``packet_size`` is the whole frame."""
     header: Size = 0.0
+    """The bits that are added to every frame and report. For the ideal layer only."""
     gap: Time = 0.0
+    """The pause after every frame and report, in seconds."""
     loss: Loss | None = None
-    propagation: Annotated[Propagation, shorthand("model")] | None = None
+    """For the destinations that have none of their own: a probability, a range, a table of Loss or a LossModel."""
+    propagation: Annotated[Propagation, shorthand("model", _Model)] | None = None
+    """A Propagation, or just the name of its model. By default, log-distance."""
     source_position: Position = (0.0, 0.0, 0.0)
+    """[x, y] or [x, y, z], in metres."""
     tx_power_dbm: Annotated[float, measured(units.POWER)] = 16.0206
+    """The power with which frames are sent."""
     noise_figure_db: Decibels = 7.0
+    """What each receiver adds to the thermal noise."""
     bandwidth: Annotated[float, positive(units.FREQUENCY)] = 20e6
+    """It sets the thermal noise. In Hz, or as text such as "20 MHz"."""
     rate_table: tuple[RateStep, ...] | None = None
+    """The rates of links with an SNR, each a RateStep. For the ideal layer only; by default, those of 802.11a."""
     min_success: Probability = 0.9
+    """An 802.11a rate counts for a link if a frame succeeds this often."""
     access: Literal["none", "dcf"] = "none"
+    """"none", or "dcf" for 802.11a's DIFS and random backoff before each frame and report."""
     sensitivity_dbm: Annotated[float, measured(units.POWER)] | None = None
+    """Nothing weaker is heard, and no rate is offered for such a link."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -6,15 +6,17 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from scenarios import fields
-from scenarios.fields import Count, Index, Number, Table, Time, check_limit, positive, span
+from scenarios.fields import Count, Index, Number, Time, check_limit, positive
+from scenarios.spec import typed
+from scenarios.spec.ranges import span
 from simcore import units
 
 
-class Demand(Table):
+class Demand(typed.Demand, init=False):
     """Each destination thinks, asks for an item, waits for the outcome, and starts over."""
 
     items: Count
-    """How many there are. They are called p1, p2 and so on, from the most popular down."""
+    """How many items there are. They are called p1, p2 and so on, from the most popular down."""
     zipf: Number = 0.8
     """Item k is asked for in proportion to 1 / k to this power."""
     think_time: Annotated[float, positive(units.TIME)]

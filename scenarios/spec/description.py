@@ -11,7 +11,9 @@ from pydantic import BeforeValidator, model_validator
 
 from nodes import InstantReports
 from scenarios import fields
-from scenarios.fields import File, Names, Table, check_limit, positive
+from scenarios.editors.keys import Takes
+from scenarios.fields import File, Names, check_limit, positive
+from scenarios.spec import typed
 from scenarios.spec.channel import Channel
 from scenarios.spec.demand import Demand, most_requests
 from scenarios.spec.destination import Destination, listed_wants, member_names, wants_rest
@@ -30,23 +32,36 @@ def _numbered(count: float) -> tuple[str, ...]:
     return tuple(f"p{number}" for number in range(1, int(count) + 1))
 
 
-class Description(Table):
+_COUNTED = BeforeValidator(lambda value: _numbered(min(value, 10**18)) if type(value) is int else value)
+
+
+class Description(typed.Description, init=False):
     """What a scenario says. ``Scenario`` adds what can be done with it."""
 
     packet_size: Annotated[float, positive(units.SIZE)]
+    """The size of every packet, in bits or as text such as "1500 B"."""
     destinations: tuple[Destination, ...] = ()
+    """The receivers, each a Destination. Give either these or ``random``."""
     random: RandomFamily | None = None
-    packets: Annotated[Names, BeforeValidator(lambda n: _numbered(min(n, 10**18)) if type(n) is int else n)] | None = (
-        None
-    )
+    """A RandomFamily, which draws the receivers from the run's seed."""
+    packets: Annotated[Names, Takes(int, ..., check=_COUNTED)] | None = None
+    """A count (for p1, p2, ...) or a list of names. By default, all that the destinations name."""
     payload: File | None = None
+    """A real file, which is cut into p1, p2, ... It excludes ``packets``, ``streams`` and ``demand``."""
     overhear: bool = False
+    """Whether destinations also keep late and unwanted packets."""
     buffer: bool = False
+    """Whether destinations keep undecodable frames for later."""
     channel: Channel = Channel.model_construct()
+    """A Channel: the physical layer and the radio, which all links share."""
     reports: Reports = InstantReports()
+    """When destinations tell the source what they hold: a mode, a table of Reports, or a ReportPolicy."""
     streams: tuple[Stream, ...] = ()
+    """Packets that appear over time, each a Stream."""
     demand: Demand | None = None
+    """A Demand, for on-demand broadcast."""
     link_knowledge: Literal["statistics", "reports"] = "statistics"
+    """With "statistics" the source knows the parameters of each link's models; with "reports" it estimates them."""
     _content: bytes = b""
 
     @model_validator(mode="after")

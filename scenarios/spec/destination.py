@@ -3,12 +3,13 @@
 import math
 import warnings
 from collections import Counter
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from channel.motion import Track
 from channel.series import Series
+from scenarios.editors.keys import Takes
 from scenarios.fields import (
     MAX_DESTINATIONS,
     Count,
@@ -18,11 +19,11 @@ from scenarios.fields import (
     Number,
     Position,
     Stay,
-    Table,
     Time,
     check_limit,
     shorthand,
 )
+from scenarios.spec import typed
 from scenarios.spec.plugin_fields import LinkPlugin, Loss
 from scenarios.spec.ranges import Between, or_between
 from scenarios.spec.recordings import LinkTrace, Mobility, file_or
@@ -33,13 +34,20 @@ LINK_KEYS = ("max_rate", "distance", "position", "radius", "snr_db", "rate_trace
 REST = "rest"
 
 
-class Want(Table):
+class Want(typed.Want, init=False):
     """A request. Where it gives no ``deadline`` or ``benefit``, its destination's apply."""
 
     packet: Name
+    """The name of the packet."""
     deadline: Deadline | None = None
+    """The absolute time by which it must arrive."""
     benefit: Number | None = None
+    """What it is worth if it arrives on time."""
     release: Time = 0.0
+    """The time at which the destination starts to want it."""
+
+
+_Wanted = Annotated[Want, shorthand("packet", Name)]
 
 
 def _wants(value: Any, check_list: ValidatorFunctionWrapHandler) -> Any:
@@ -50,27 +58,43 @@ def _wants(value: Any, check_list: ValidatorFunctionWrapHandler) -> Any:
     return REST
 
 
-class Destination(Table):
+class Destination(typed.Destination, init=False):
     """A receiver, or a group of ``count``. Exactly one of the keys from ``max_rate`` to ``link`` describes its link."""
 
     name: Name
+    """It must be unique."""
     has: Names = ()
-    wants: Annotated[tuple[Annotated[Want, shorthand("packet")], ...], WrapValidator(_wants)] = ()
-    """Its requests, or ``"rest"`` for every packet that it does not hold."""
+    """The packets that it holds at the start."""
+    wants: Annotated[tuple[_Wanted, ...], Takes(..., set[Name], Literal["rest"], check=WrapValidator(_wants))] = ()
+    """Its requests, each a packet's name or a Want; or "rest" for every packet that it does not hold."""
     deadline: Deadline = math.inf
+    """For its wants that give none. It is an absolute time."""
     benefit: Number = 1.0
+    """For its wants that give none."""
     loss: Loss | None = None
+    """A probability, a range, a table of Loss or a LossModel. By default, the channel's."""
     count: Count | None = None
+    """Makes it a group: with the name car, of car1, car2 and so on. Each draws its ranges on its own."""
     present: Stay | None = None
+    """[from, until]: it hears, reports and asks only in this span of time."""
     max_rate: Annotated[float | Between, or_between(units.RATE)] | None = None
+    """A link with this fixed rate, in bit/s or as text such as "6 Mb/s"; or a range. Zero is never reached."""
     distance: Annotated[float | Between, or_between(units.DISTANCE)] | None = None
+    """A link over so many metres, or a range."""
     position: Position | None = None
+    """A link to this place: [x, y] or [x, y, z], in metres."""
     radius: Annotated[float | Between, or_between(units.DISTANCE)] | None = None
+    """A link to a place that is drawn from a disc around the source, or for a range from a ring. In metres."""
     snr_db: Annotated[float | Between, or_between(units.DECIBELS)] | None = None
+    """A link with this mean SNR, or a range."""
     rate_trace: Annotated[LinkTrace, file_or("samples")] | None = None
+    """A link whose rate changes: a file, rows of a time and a rate, or a table of LinkTrace."""
     snr_trace: Annotated[LinkTrace, file_or("samples")] | None = None
+    """A link whose SNR changes: a file, rows of a time and an SNR in dB, or a table of LinkTrace."""
     mobility: Annotated[Mobility, file_or("waypoints")] | None = None
+    """A link to a moving place: a file, rows of a time and a position, or a table of Mobility."""
     link: LinkPlugin | None = None
+    """A link of your own: a Link, or an installed one by its name or as a table with a ``model``."""
     _recording: Series | Track | None = None
     _tracks: dict[str, Track] | None = None
 

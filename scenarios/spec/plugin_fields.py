@@ -11,6 +11,7 @@ from channel.links import LINKS
 from channel.loss import LOSS_MODELS
 from nodes import ReportPolicy
 from nodes.report_policies import REPORT_POLICIES
+from scenarios.editors.keys import PluginTable, Takes
 from scenarios.spec.ranges import Between, or_between
 from scenarios.spec.recordings import LossLog
 from simcore import InputError
@@ -68,6 +69,11 @@ def as_table(plugin: object) -> dict[str, Any] | None:
     return None
 
 
-LinkPlugin = Annotated[Link, PlainValidator(lambda value: _plugin("link", value))]
-Loss = Annotated[LossModel | Between, or_between(PROBABILITY, _loss)]
-Reports = Annotated[ReportPolicy, PlainValidator(lambda value: _plugin("reports", value, "instant"))]
+_LOSS_TABLE = PluginTable("Loss", *KINDS["loss"], more=(LossLog,))
+_REPORTS_TABLE = PluginTable("Reports", *KINDS["reports"], default="instant")
+
+LinkPlugin = Annotated[Link, Takes(..., str, dict[str, Any], check=PlainValidator(lambda it: _plugin("link", it)))]
+Loss = Annotated[LossModel | Between, Takes(float, _LOSS_TABLE, ..., check=or_between(PROBABILITY, _loss))]
+Reports = Annotated[
+    ReportPolicy, Takes(str, _REPORTS_TABLE, ..., check=PlainValidator(lambda it: _plugin("reports", it, "instant")))
+]

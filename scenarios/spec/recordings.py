@@ -9,12 +9,14 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from channel.motion import Track
 from channel.series import Series
+from scenarios.editors.keys import Takes
 from scenarios.fields import File, Index, Table, Time, check_name, positive
 from scenarios.readers.link_logs import LogOptions, as_series, parse_link_log
 from scenarios.readers.loss_logs import LossOptions, parse_loss_log
 from scenarios.readers.mobility import MobilityOptions, parse_mobility
 from scenarios.readers.reading import read
 from scenarios.readers.table import Selection, plain_value
+from scenarios.spec import typed
 from simcore import InputError, units
 from simcore.errors import quote
 from simcore.names import abridge
@@ -54,12 +56,12 @@ def _node(value: object) -> int | str:
     return node if type(node) is int and 0 <= node < 10**20 else check_name(node)
 
 
-Columns = Annotated[tuple[str, ...], PlainValidator(_columns)]
-Where = Annotated[dict[str, str | float], PlainValidator(_where)]
-Rows = Annotated[_Rows, PlainValidator(_rows)]
+Columns = Annotated[tuple[str, ...], Takes(..., str, check=PlainValidator(_columns))]
+Where = Annotated[dict[str, str | float], Takes(dict[str, float | bool], check=PlainValidator(_where))]
+Rows = Annotated[_Rows, Takes(tuple[tuple[float, ...], ...], check=PlainValidator(_rows))]
 
 
-def file_or(key: str) -> BeforeValidator:
+def file_or(key: str) -> Takes:
     """Let a path stand for a table with that ``file``, and a list or an array for one with that ``key``."""
 
     def expand(value: object) -> object:
@@ -67,7 +69,7 @@ def file_or(key: str) -> BeforeValidator:
             return value
         return {key if isinstance(plain(value), list | tuple) else "file": value}
 
-    return BeforeValidator(expand)
+    return Takes(..., File, Rows, check=BeforeValidator(expand))
 
 
 def reader_options(table: Table, kind: type[Options], **more: Any) -> Options:
@@ -78,11 +80,13 @@ def reader_options(table: Table, kind: type[Options], **more: Any) -> Options:
     return kind(**keys | more)
 
 
-class TableOptions(Table):
+class TableOptions(typed.TableOptions, init=False):
     """What a file of requests takes beside the keys of a scenario."""
 
     columns: Columns | None = None
+    """A name for each column, for a file without a header or with other names. "" skips one."""
     where: Where | None = None
+    """Keeps only the rows with these values, such as { RNTI = 2 }."""
 
 
 def _check_source(table: Table, key: str, allowed: Sequence[str]) -> None:
@@ -111,23 +115,37 @@ def _numbers(rows: _Rows, form: str, dimension: units.Dimension, unit: str | Non
     return parsed
 
 
-class LinkTrace(Table):
+class LinkTrace(typed.LinkTrace, init=False):
     """A rate or an SNR over time: a ``file``, or ``samples`` of a time and a value."""
 
     file: File | None = None
+    """The log. Give either this or ``samples``."""
     samples: Rows | None = None
+    """Rows of a time and a value, which holds until the next."""
     columns: Columns | None = None
+    """A name for each column, for a file without a header or with other names. "" skips one."""
     where: Where | None = None
+    """Keeps only the rows with these values, such as { RNTI = 2 }."""
     column: str | None = None
+    """The column of the values. By default it is found by its name."""
     unit: str | None = None
+    """Of the values, such as "kb/s"; "bytes" for bytes per interval; "linear" for an SNR that is a ratio."""
     time_column: str | None = None
+    """The column of the times. By default it is found by its name."""
     time_unit: str | None = None
+    """Such as "ms". By default as the heading says, or else seconds."""
     origin: Time | None = None
+    """The time of the file, in seconds, at which the run starts."""
     interval: Annotated[float, positive(units.TIME)] | None = None
+    """The time from one row to the next."""
     cumulative: bool | None = None
+    """Whether the bytes are a running total."""
     same_time: Literal["last", "mean"] | None = None
+    """Which counts of several samples at one time: the "last", as by default, or their "mean"."""
     window: Annotated[float, positive(units.TIME)] = LogOptions.window
+    """For a Mahimahi trace: the seconds over which the rate is averaged."""
     repeat: bool | None = None
+    """Whether to start again at the end, as by default only a Mahimahi trace does."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -144,27 +162,41 @@ class LinkTrace(Table):
 
 class LossLog(Table):
     file: File
+    """For "recorded", in place of ``lost``: a log of the frames that came."""
     first: Index | None = None
+    """The first number that was sent, if the log starts with a loss."""
     last: Index | None = None
+    """The last number that was sent, if the log ends with a loss."""
     columns: Columns | None = None
+    """A name for each column, for a file without a header or with other names. "" skips one."""
     where: Where | None = None
+    """Keeps only the rows with these values, such as { RNTI = 2 }."""
 
     def read(self) -> tuple[int, ...]:
         return read("loss", self.file, parse_loss_log, reader_options(self, LossOptions))
 
 
-class Mobility(Table):
+class Mobility(typed.Mobility, init=False):
     """Where a node is over time: a ``file``, or ``waypoints`` of a time, x, y and perhaps z."""
 
     file: File | None = None
+    """The movements. Give either this or ``waypoints``."""
     waypoints: Rows | None = None
+    """Rows of a time, x, y and perhaps z. The node moves in straight lines between them."""
     node: Annotated[int | str, PlainValidator(_node)] | None = None
+    """Which of the file's nodes, by number or name. For a group, its first."""
     dimensions: Literal[2, 3] | None = None
+    """For BonnMotion: whether a waypoint has 2 or 3 coordinates."""
     columns: Columns | None = None
+    """A name for each column, for a file without a header or with other names. "" skips one."""
     where: Where | None = None
+    """Keeps only the rows with these values, such as { RNTI = 2 }."""
     unit: str | None = None
+    """Of the coordinates, such as "km". By default metres."""
     time_unit: str | None = None
+    """Such as "ms". By default as the heading says, or else seconds."""
     origin: Time | None = None
+    """The time of the file, in seconds, at which the run starts."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -4,21 +4,24 @@ import math
 import re
 from bisect import bisect_left
 from collections.abc import Mapping
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import PlainValidator, model_validator
 
-from scenarios.fields import Count, Deadline, File, Name, Names, Table, Time, positive
+from scenarios.editors.keys import Takes
+from scenarios.fields import Count, Deadline, File, Name, Names, Time, positive
 from scenarios.readers.film import is_film, parse_film
 from scenarios.readers.reading import read, read_in_place
 from scenarios.readers.video import VideoFrame, VideoOptions, parse_video
 from scenarios.readers.video_columns import LAYOUTS
+from scenarios.spec import typed
 from scenarios.spec.recordings import Columns, Where, reader_options
 from simcore import InputError, units
 from simcore.deadlines import tightest_deadline
 from simcore.errors import quote
 from simcore.options import choice, quantity
 
+_FrameType = Literal["I", "P", "B"]
 _VIDEO_KEYS = ("layout", "size_unit", "time_unit", "frame_rate", "gop", "b_pyramid", "columns", "where")
 
 
@@ -26,34 +29,54 @@ def _benefit(value: object) -> float | dict[str, float]:
     if not isinstance(value, Mapping):
         return units.NUMBER.parse(value)
     return {
-        choice("frame type", str(kind).upper(), ("I", "P", "B")): quantity(str(kind), benefit, units.NUMBER)
+        choice("frame type", str(kind).upper(), get_args(_FrameType)): quantity(str(kind), benefit, units.NUMBER)
         for kind, benefit in value.items()
     }
 
 
-class Stream(Table):
+class Stream(typed.Stream, init=False):
     """Packets that appear over time: a ``video``, one every ``period``, or ``poisson`` many a second."""
 
     name: Name | None = None
+    """By default s1, s2 and so on. Its packets are called s1.7, or s1.7.2 for part 2 of video frame 7."""
     video: File | None = None
+    """A film, or a trace of its frames. Give exactly one of ``video``, ``period`` and ``poisson``."""
     period: Annotated[float, positive(units.TIME)] | None = None
+    """The seconds from one packet to the next."""
     poisson: Annotated[float, positive(units.NUMBER)] | None = None
+    """The mean number of packets a second, at random times."""
     to: Names | None = None
+    """The names of its destinations or groups. By default, all."""
     each: bool = False
-    """A stream of its own for each destination"""
+    """Whether each destination gets a stream of its own."""
     playout_delay: Deadline = math.inf
-    benefit: Annotated[float | dict[str, float], PlainValidator(_benefit)] = 1.0
+    """Each deadline is this long after the release."""
+    benefit: Annotated[
+        float | dict[str, float], Takes(float, dict[_FrameType, float], check=PlainValidator(_benefit))
+    ] = 1.0
+    """For each packet. For a video also by frame type, as in { I = 4, P = 2, B = 1 }."""
     start: Time = 0.0
+    """The time at which it begins."""
     count: Count | None = None
+    """How many packets or video frames there are. By default, a whole video."""
     duration: Time | None = None
+    """For how long packets appear. A video is never repeated."""
     layout: str | None = None
+    """The columns of a frame trace without a header, such as "evalvid". By default they are recognised."""
     size_unit: str | None = None
+    """The unit of a frame trace's sizes, such as "bits" or "bytes"."""
     time_unit: str | None = None
+    """The unit of a frame trace's times, such as "ms"."""
     frame_rate: Annotated[float, positive(units.NUMBER)] | None = None
+    """Frames a second, in place of the file's own times."""
     gop: str | None = None
+    """The frame types in display order, such as "IBBPBB", in place of the trace's own."""
     b_pyramid: bool | None = None
+    """True if B frames are references as with x264's defaults, and false if none is."""
     columns: Columns | None = None
+    """A name for each column, for a file without a header or with other names. "" skips one."""
     where: Where | None = None
+    """Keeps only the rows with these values, such as { RNTI = 2 }."""
     _frames: tuple[VideoFrame, ...] = ()
 
     @model_validator(mode="after")
