@@ -131,7 +131,9 @@ def test_no_scheduler_passes_a_bound(case):
         bounds = np.array([proof.upper_bound / proof.offered_benefit for proof in proofs])
     assert not case.figure.is_share or bounds.mean() < 0.98
     for scheduler in (spec.replace("lookahead", "lookahead,effort=0.01") for spec in study.schedulers):
-        scores = [case.figure.metric(scenario.run(scheduler, seed=seed, detail="summary")) for seed in seeds]
-        excess = (np.array(scores) - bounds) * (1 if case.figure.is_share else -1)
+        results = [scenario.run(scheduler, seed=seed, detail="summary") for seed in seeds]
+        excess = (np.array(list(map(case.figure.metric, results))) - bounds) * (1 if case.figure.is_share else -1)
+        if case.name == "paper":  # Its bound is on XOR schedules only.
+            excess *= [not any(frame.coefficients for frame in result.transmissions) for result in results]
         holds_for_each_draw = case in select(["paper", "bursts"])
         assert (excess.max() if holds_for_each_draw else excess.mean() - estimate(excess).ci95) < 1e-9, scheduler

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 from playwright.sync_api import sync_playwright
 
+from scenarios import load_study
 from scenarios.suite.catalogue import CASES
 from scenarios.suite.latex import as_text
 from scenarios.suite.report import write_report
@@ -25,7 +26,9 @@ def folder(tmp_path_factory):
     scores = []
     for case in CASES:
         bound = {"bound": 0.99, "gap": 0.0259} if case.bound else {}
-        scores += [Score(case.name, name, **figures, **bound) for name in [*case.study().schedulers, "mine.py:Mine"]]
+        scores += [
+            Score(case.name, name, **figures, **bound) for name in [*load_study(case.file).schedulers, "mine.py:Mine"]
+        ]
         scores.append(Score(case.name, AWKWARD, status="refused", reason="<i>no</i> losses, please"))
     entrants, releases = ("mine.py:Mine", AWKWARD), {"xorcast 1.1.0": 9}
     result = SuiteResult(tmp_path_factory.mktemp("suite"), entrants, True, 9, 9, scores, releases)
