@@ -28,7 +28,7 @@ _FIGURES = {
     "decodable_ratio": "video decodable",
     "hit_ratio": "cache hits",
     "frame_count": "frames",
-    "coding_gain": "coding gain",
+    "deliveries_per_frame": "deliveries per frame",
     "airtime": "airtime",
     "report_airtime": "reports",
     "delay_mean": "mean delay",
