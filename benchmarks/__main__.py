@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import engine, learning, quality, scaling, searches, studies, wifi
+from benchmarks import engine, learning, quality, scaling, searches, studies, suite, wifi
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -11,7 +11,7 @@ BENCHMARKS = {
         *(engine.bare_simpy, engine.long_stream, engine.start_up),
         *(scaling.backlog, scaling.on_demand, wifi.ns3, wifi.linear_coding),
         *(studies.two_jobs, studies.driver_memory, studies.paper, studies.paper_with_lookahead),
-        learning.environment,
+        *(learning.environment, suite.suite),
         *(quality.share_of_optimum, quality.lookahead),
     )
 }

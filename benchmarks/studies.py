@@ -43,7 +43,7 @@ def run_paper(*options: str) -> list[str]:
 def _paper(*options: str) -> Iterator[Row]:
     with first_release() as old:
         for place in (ROOT, old):  # To compile the kernels.
-            in_fresh_process(run_paper, "--samples", "2", *options, cwd=place)
+            in_fresh_process(run_paper, *options, "--samples", "2", cwd=place)
         ours, theirs = (in_fresh_process(run_paper, *options, cwd=place) for place in (ROOT, old))
     share, same = ours["seconds"] / theirs["seconds"], ours["value"] == theirs["value"]
     measured = f"{share:.2f} of its time ({ours['seconds']:.0f} s, {theirs['seconds']:.0f} s)"
@@ -56,4 +56,4 @@ def paper() -> Iterator[Row]:
 
 
 def paper_with_lookahead() -> Iterator[Row]:
-    return _paper()
+    return _paper("--samples", "50")
