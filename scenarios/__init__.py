@@ -58,3 +58,7 @@ else:
             "load_study": "studies.study",
         },
     )
+
+    def __dir__():
+        """For ``help``, and for completion in a notebook."""
+        return sorted({*globals(), *__all__})

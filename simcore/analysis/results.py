@@ -234,7 +234,7 @@ class Result(Drawable):
         """What no plan of that kind can exceed."""
         return self._end.claim.upper_bound
 
-    def summary(self) -> dict[str, float | int | bool | None]:
+    def summary(self) -> dict[str, Any]:
         """The run's single figures by name."""
         videos = sum(self.video_frames.values())
         derived = {
