@@ -10,7 +10,15 @@ from typing import NoReturn
 
 import typer
 
-from scenarios.cli import inspect_command, plugin_commands, run_commands, study_commands, suite_command, trace_commands
+from scenarios.cli import (
+    inspect_command,
+    plugin_commands,
+    run_commands,
+    schema_command,
+    study_commands,
+    suite_command,
+    trace_commands,
+)
 from simcore import InputWarning, PluginError, XorcastError
 from simcore.plugins import plugin_traceback
 
@@ -40,7 +48,7 @@ for command in (
     *(run_commands.demo, run_commands.run, run_commands.compare, inspect_command.inspect),
     *(plugin_commands.schedulers, plugin_commands.check),
     *(trace_commands.explain, trace_commands.timeline, trace_commands.graph, trace_commands.audit),
-    *(study_commands.sweep, study_commands.rerun, study_commands.paper, suite_command.suite),
+    *(study_commands.sweep, study_commands.rerun, study_commands.paper, suite_command.suite, schema_command.schema),
 ):
     app.command()(_reporting_a_closed_pipe(command))
 

@@ -28,11 +28,11 @@ class Design:
     """What a study says. ``Study`` explains it, and adds what can be done with it."""
 
     scenario: Scenario | PathLike | Mapping[str, Any] | Callable[..., Scenario | Simulation]
-    schedulers: Sequence[SchedulerLike] | Mapping[str, SchedulerLike]
+    schedulers: Sequence[SchedulerLike] | Mapping[str, Any]  # mypy reads a dict of names and objects as any objects.
     _: KW_ONLY
     samples: int = 100
     seed: int = 0
-    vary: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    vary: Mapping[str, Collection[Any]] = field(default_factory=dict)
     metrics: Mapping[str, Metric] = field(default_factory=dict)
     folder: PathLike = "."
     detail: Detail = "summary"

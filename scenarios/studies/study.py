@@ -4,19 +4,17 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import PlainValidator
-
-from scenarios.fields import Count, Index, Table, check_path, relative_to
+from scenarios.fields import relative_to
 from scenarios.readers.document import read_document
 from scenarios.studies.design import Design
 from scenarios.studies.pools import open_pool
 from scenarios.studies.result import StudyResult
+from scenarios.studies.study_file import StudyFile
 from scenarios.studies.sweep import sweep
 from simcore import InputError
 from simcore.files.output import PathLike
-from simcore.trace.events import Detail
 
 
 @dataclass(frozen=True)
@@ -48,24 +46,13 @@ class Study(Design):
             return sweep(self, Path(out), pool, progress=progress, keep_old=keep_old)
 
 
-class _StudyFile(Table):
-    scenario: Annotated[
-        dict[str, Any] | Path, PlainValidator(lambda it: it if isinstance(it, dict) else check_path(it))
-    ]
-    schedulers: tuple[str, ...]
-    samples: Count = Study.samples
-    seed: Index = 0
-    detail: Detail = Study.detail
-    vary: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it)
-
-
 def load_study(path: PathLike) -> Study:
     """Read a study from a TOML or JSON file."""
     path = Path(path)
     data = read_document(path)
     try:
         with relative_to(path.parent):
-            keys = _StudyFile(**data)
+            keys = StudyFile(**data)
         vary = dict(_flatten(keys.vary))
         return Study(
             keys.scenario,

@@ -42,7 +42,8 @@ def _benefit_share(result: Result) -> float:
 
 
 def _decodable_ratio(result: Result) -> float | None:
-    return result.summary()["decodable_ratio"]
+    ratio: float | None = result.summary()["decodable_ratio"]
+    return ratio
 
 
 def _frames_to_finish(result: Result) -> float | None:
