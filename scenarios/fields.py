@@ -12,8 +12,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
-from scenarios.editors.help import Documented
-from scenarios.editors.keys import Takes
+from scenarios.key_help import Documented
+from scenarios.keys import Takes
 from simcore import InputError, units
 from simcore.errors import quote, suggest
 from simcore.options import plain

@@ -1,1 +1,1 @@
-"""What editors and ``help`` know of the keys. All of it follows from the tables' own definitions."""
+"""What editors know of the keys: a stub and JSON Schemas, which follow from the tables' own definitions."""

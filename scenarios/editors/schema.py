@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from scenarios.editors.keys import REQUIRED, Key, PluginTable, forms, is_table, keys_of, tables_in
+from scenarios.keys import REQUIRED, Key, PluginTable, forms, is_table, keys_of, tables_in
 from scenarios.spec.description import Description
 from scenarios.studies.study_file import StudyFile
 

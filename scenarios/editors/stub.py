@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
-from scenarios.editors.help import describe
-from scenarios.editors.keys import REQUIRED, PluginTable, forms, is_table, keys_of, tables_in
+from scenarios.key_help import describe
+from scenarios.keys import REQUIRED, PluginTable, forms, is_table, keys_of, tables_in
 from scenarios.spec.description import Description
 from scenarios.spec.recordings import TableOptions
 

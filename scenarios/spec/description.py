@@ -11,8 +11,8 @@ from pydantic import BeforeValidator, model_validator
 
 from nodes import InstantReports
 from scenarios import fields
-from scenarios.editors.keys import Takes
 from scenarios.fields import File, Names, check_limit, positive
+from scenarios.keys import Takes
 from scenarios.spec import typed
 from scenarios.spec.channel import Channel
 from scenarios.spec.demand import Demand, most_requests

@@ -9,7 +9,6 @@ from pydantic import ValidatorFunctionWrapHandler, WrapValidator, model_validato
 
 from channel.motion import Track
 from channel.series import Series
-from scenarios.editors.keys import Takes
 from scenarios.fields import (
     MAX_DESTINATIONS,
     Count,
@@ -23,6 +22,7 @@ from scenarios.fields import (
     check_limit,
     shorthand,
 )
+from scenarios.keys import Takes
 from scenarios.spec import typed
 from scenarios.spec.plugin_fields import LinkPlugin, Loss
 from scenarios.spec.ranges import Between, or_between

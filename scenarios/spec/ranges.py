@@ -5,8 +5,8 @@ from typing import Annotated, TypeVar
 
 from pydantic import PlainValidator
 
-from scenarios.editors.keys import Takes
 from scenarios.fields import spell_keys
+from scenarios.keys import Takes
 from scenarios.spec import typed
 from simcore.errors import InputError, quote
 from simcore.units import Dimension

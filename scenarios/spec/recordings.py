@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from channel.motion import Track
 from channel.series import Series
-from scenarios.editors.keys import Takes
 from scenarios.fields import File, Index, Table, Time, check_name, positive
+from scenarios.keys import Takes
 from scenarios.readers.link_logs import LogOptions, as_series, parse_link_log
 from scenarios.readers.loss_logs import LossOptions, parse_loss_log
 from scenarios.readers.mobility import MobilityOptions, parse_mobility

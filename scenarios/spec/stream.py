@@ -8,8 +8,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import PlainValidator, model_validator
 
-from scenarios.editors.keys import Takes
 from scenarios.fields import Count, Deadline, File, Name, Names, Time, positive
+from scenarios.keys import Takes
 from scenarios.readers.film import is_film, parse_film
 from scenarios.readers.reading import read, read_in_place
 from scenarios.readers.video import VideoFrame, VideoOptions, parse_video

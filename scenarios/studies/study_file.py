@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
-from scenarios.editors.keys import Takes
 from scenarios.fields import Count, Index, Table, check_path
+from scenarios.keys import Takes
 from scenarios.spec.description import Description
 from scenarios.studies.design import Design
 from simcore.trace.events import Detail
