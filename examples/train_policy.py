@@ -1,6 +1,7 @@
 """Train a scheduler on the paper's family, and compare it with others on draws that it has never seen.
 
 It needs `pip install "xorcast[learning]" sb3-contrib`. The argument is the number of steps to train for.
+The model is saved as policy.zip.
 """
 
 import sys
@@ -65,4 +66,4 @@ benefits = {
 }
 for name, own in benefits.items():
     error = 1.98 * own.std(ddof=1) / len(own) ** 0.5
-    print(f"{name:14} {own.mean():5.1f} ± {error:.1f} {own.sum() / benefits['optimal'].sum():5.0%} of the optimum")
+    print(f"{name:14} {own.mean():5.1f} ± {error:.1f} {own.sum() / benefits['optimal'].sum():5.0%} of optimal")
