@@ -17,10 +17,12 @@ __all__ = [
     "Stream",
     "Study",
     "StudyResult",
+    "SuiteResult",
     "Want",
     "check_scheduler",
     "load",
     "load_study",
+    "run_suite",
 ]
 
 if TYPE_CHECKING:
@@ -36,6 +38,8 @@ if TYPE_CHECKING:
     from scenarios.spec.stream import Stream
     from scenarios.studies.result import StudyResult
     from scenarios.studies.study import Study, load_study
+    from scenarios.suite.result import SuiteResult
+    from scenarios.suite.running import run_suite
 else:
     __getattr__ = on_demand(
         __name__,
@@ -56,6 +60,8 @@ else:
             "Study": "studies.study",
             "StudyResult": "studies.result",
             "load_study": "studies.study",
+            "SuiteResult": "suite.result",
+            "run_suite": "suite.running",
         },
     )
 
