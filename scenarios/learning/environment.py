@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 
 from scenarios.learning.draft import Draft
 from scenarios.learning.layout import Shown, layout_for
-from scenarios.learning.observation import Mask, Observation
+from scenarios.learning.observation import Mask, Observation, load_kernels
 from scenarios.learning.spaces import spaces
 from scenarios.learning.stall import Stall
 from scenarios.scenario import Scenario, load
@@ -71,6 +71,7 @@ class BroadcastEnv(_Env):
         self._detail: Detail = detail
         self._episode: _Episode | None = None
         self._draft = Draft(self.layout, None)
+        load_kernels(self.layout)
 
     @property
     def view(self) -> View | None:

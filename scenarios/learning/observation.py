@@ -43,6 +43,16 @@ def blank(layout: Layout) -> Observation:
     return {key: np.zeros(shape, np.float32) for key, (shape, _) in bounds(layout).items()}
 
 
+def load_kernels(layout: Layout) -> None:
+    """It takes a second, which the first episode would otherwise pay in each worker of a vector environment."""
+    arrays, none = blank(layout), np.zeros(0)
+    time_left, mask = np.zeros(arrays["holds"].shape), np.zeros(layout.wait, np.bool_)
+    chosen, benefit, chance, gain = _ACTION_ARRAYS(arrays)
+    compiled(kernels.describe_links)(none, none, none, *_LINK_ARRAYS(arrays))
+    compiled(kernels.describe_requests)(none, none, none, time_left, *_REQUEST_ARRAYS(arrays))
+    compiled(kernels.weigh_actions)(chosen, arrays["holds"], benefit, time_left, none, chance, mask, gain)
+
+
 class Observer:
     """The arrays of one decision. ``chosen`` and ``gain`` follow the frame in the making."""
 
