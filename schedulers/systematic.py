@@ -32,6 +32,7 @@ class Systematic(Scheduler):
                 self._unrepaired *= self._credit > 1 - 1e-9 and bool(pending)
                 return self._combine(view, doubted, slice(-self.window, None))
         if not fresh:
+            self._unrepaired = 0
             return self._combine(view, pending, slice(self.window)) if pending else None
         packet = min(fresh, key=lambda request: (request.deadline, request.id)).packet
         self._sent_at[packet] = view.now

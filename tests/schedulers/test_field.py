@@ -122,3 +122,9 @@ def test_on_demand_rules(spec, expected):
     late = [{"wants": [{"packet": wanted, "release": 0.7}], "has": [held]} for wanted, held in ("bc", "bc", "cb")]
     scenario = cell({"wants": ["first"]}, {"wants": ["first", "a"]}, *late)
     assert [packets for _, packets in itertools.islice(frames(scenario.run(spec)), 1, None)] == expected.split()
+
+
+def test_systematic_holds_back_no_packet_while_reports_call_for_repair():
+    stream = {"period": 1.6, "count": 200, "playout_delay": 30}
+    scenario = cell(*[{"loss": 0.2}] * 10, streams=[stream], reports={"mode": "ack", "delay": 12})
+    assert scenario.run("systematic", detail="summary").miss_ratio < 0.06
