@@ -16,6 +16,7 @@ _MODULES = {
     "IndexCoding": "index_coding",
     "Lookahead": "lookahead",
     "MRF": "mrf",
+    "Odds": "odds.scheduler",
     "Optimal": "optimal",
     "Pairwise": "pairwise",
     "PairwiseOptimal": "pairwise_optimal",

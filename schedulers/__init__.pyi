@@ -10,6 +10,7 @@ from schedulers.ilp import ILP as ILP
 from schedulers.index_coding import IndexCoding as IndexCoding
 from schedulers.lookahead import Lookahead as Lookahead
 from schedulers.mrf import MRF as MRF
+from schedulers.odds.scheduler import Odds as Odds
 from schedulers.optimal import Optimal as Optimal
 from schedulers.pairwise import Pairwise as Pairwise
 from schedulers.pairwise_optimal import PairwiseOptimal as PairwiseOptimal

@@ -29,6 +29,7 @@ SCHEDULERS: Registry[Scheduler] = Registry(
         "debt": "schedulers.debt:Debt",
         "mrf": "schedulers.mrf:MRF",
         "rxw": "schedulers.rxw:RxW",
+        "odds": "schedulers.odds.scheduler:Odds",
     },
 )
 

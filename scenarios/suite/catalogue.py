@@ -12,7 +12,6 @@ from scenarios.studies.metrics import Metric
 from scenarios.studies.planning import scenario_at
 from scenarios.studies.study import Study, load_study
 from scenarios.suite.bounds import airtime, bursts, frames
-from schedulers.registry import SCHEDULERS
 from simcore import InputError, Result, Scheduler, View
 from simcore.errors import quote, suggest
 
@@ -112,9 +111,8 @@ class Case:
     def study(self) -> Study:
         """The built-in schedulers, with the figure as the metric ``score``. Plugins count from the current folder."""
         study = load_study(self.file)
-        schedulers = [spec for spec in study.schedulers if spec != "odds" or spec in SCHEDULERS.built_in]
         metrics = {"score": self.figure.metric}
-        return replace(study, scenario=scenario_at(study, {}), schedulers=schedulers, metrics=metrics, folder=".")
+        return replace(study, scenario=scenario_at(study, {}), metrics=metrics, folder=".")
 
     def bound_study(self, study: Study) -> Study | None:
         """The metric ``bound`` on the draws of ``study``. As a study, it is resumed and shared out like the runs."""

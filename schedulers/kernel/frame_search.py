@@ -1,0 +1,150 @@
+"""The XOR and the linear combination that are worth most at each rate, over all worlds."""
+
+import math
+
+import numpy as np
+
+from schedulers.kernel.bits import bit_count
+from schedulers.kernel.worlds import LACKS, MIXED, SEEN, Flags, Floats, Ints
+
+_STARTS = 6
+_WIDEST = 256
+_INDEPENDENT = 255 / 256
+_TRUST = 0.95
+"""An equation that solves nothing yet counts for a little less, so a frame that decodes at once wins a tie."""
+
+
+def _odds(worlds: int, within: Ints, share: Floats, d: int) -> float:
+    """The chance that one of these worlds is the true one, and that d hears the frame."""
+    return float(bit_count(worlds) * share[d, 0] + bit_count(worlds & within[d]) * share[d, 1])
+
+
+def best_xors(
+    state: Ints, live: Ints, value: Floats, left: Floats, within: Ints, share: Floats, airtime: Floats, cost: Floats
+) -> tuple[Floats, Flags]:
+    """For each rate the worth of an XOR, and which of the ``live`` packets it has.
+
+    Each grows from the best single packet. At the two best rates, other first packets are tried as well.
+    """
+    rates, destinations = within.shape
+    lacks = np.empty((len(live), destinations), np.int64)
+    worth = np.empty((rates, len(live), destinations))
+    alone = np.zeros((rates, len(live)))
+    for i in range(len(live)):
+        for d in range(destinations):
+            lacks[i, d] = state[LACKS, d, live[i]]
+            for r in range(rates):
+                worth[r, i, d] = value[d, i] if left[d, i] >= airtime[r] else 0.0
+                alone[r, i] += worth[r, i, d] * _odds(lacks[i, d], within[r], share[r], d)
+    gains, members = np.zeros(rates), np.zeros((rates, len(live)), np.bool_)
+    tried, trial = np.zeros((rates, len(live)), np.bool_), np.zeros(len(live), np.bool_)
+    retried = np.zeros(rates, np.bool_)
+    r = 0
+    for attempt in range(rates + min(2, rates) * _STARTS):
+        if attempt < rates:
+            r = attempt
+        elif (attempt - rates) % _STARTS == 0:
+            top = -1.0
+            for other in range(rates):
+                if not retried[other] and gains[other] / cost[other] > top:
+                    r, top = other, gains[other] / cost[other]
+            retried[r] = True
+        first, top = -1, 0.0
+        for i in range(len(live)):
+            if not tried[r, i] and alone[r, i] > top:
+                first, top = i, alone[r, i]
+        if first >= 0:
+            gain = _grow(lacks, worth[r], within[r], share[r], first, trial)
+            for i in range(len(live)):
+                tried[r, i] |= trial[i]
+                if gain > gains[r]:
+                    members[r, i] = trial[i]
+            gains[r] = max(gains[r], gain)
+    return gains, members
+
+
+def _grow(lacks: Ints, worth: Floats, within: Ints, share: Floats, first: int, members: Flags) -> float:
+    """Add the packet that adds most, for as long as one does."""
+    packets, destinations = lacks.shape
+    free, served = np.full(destinations, -1, np.int64), np.zeros(destinations, np.int64)
+    mean = np.zeros(destinations)  # The worth of what it gains, in the worlds in which it is served.
+    for i in range(packets):
+        members[i] = False
+    total, best = 0.0, first
+    while best >= 0:
+        members[best], total = True, 0.0
+        for d in range(destinations):
+            old, new = served[d] & ~lacks[best, d], free[d] & lacks[best, d]
+            gain = mean[d] * _odds(old, within, share, d) + worth[best, d] * _odds(new, within, share, d)
+            served[d], free[d] = old | new, free[d] & ~new
+            mean[d] = gain / max(_odds(served[d], within, share, d), 1e-300)
+            total += gain
+        best, most = -1, total * 1e-9
+        for i in range(packets):
+            if not members[i]:
+                change = 0.0
+                for d in range(destinations):
+                    if lacks[i, d]:
+                        change += worth[i, d] * _odds(free[d] & lacks[i, d], within, share, d)
+                        change -= mean[d] * _odds(served[d] & lacks[i, d], within, share, d)
+                if change > most:
+                    best, most = i, change
+    return total
+
+
+def best_combinations(
+    state: Ints, live: Ints, value: Floats, left: Floats, within: Ints, share: Floats, airtime: Floats,
+    tried: Flags, pace: Floats, noise: Floats,
+) -> tuple[Floats, Ints]:  # fmt: skip
+    """For each rate the worth of a linear combination, and the start and end of its window of the ``live`` packets.
+
+    At each rate a destination makes up ``pace`` equations a second, with a variance of ``noise``.
+    """
+    rates, destinations = within.shape
+    gains, windows, gain = np.zeros(rates), np.zeros((rates, 2), np.int64), np.zeros(rates)
+    width = min(len(live), _WIDEST)
+    sent, due = width, 0
+    while sent and not tried[live[sent - 1]]:
+        sent -= 1
+    while due < width and _soonest(left, due) <= _soonest(left, 0) + airtime[-1]:
+        due += 1
+    sent = sent or width
+    starts = 0, 0, 0, 0, 0, sent // 8, sent // 4, sent // 2
+    ends = sent, width, due, sent // 2, sent // 4, sent, sent, sent
+    for w in range(len(starts)):
+        start, end = starts[w], ends[w]
+        for r in range(rates):
+            gain[r] = 0.0
+        for d in range(destinations if end - start > 1 else 0):
+            one = two = 0
+            unknowns = worth = time = 0.0
+            for i in range(start, len(live)):
+                p = live[i]
+                unseen = state[LACKS, d, p] & ~state[SEEN, d, p] & (-1 if i < end else state[MIXED, d, p] & one)
+                two |= one & unseen
+                one |= unseen
+                unknowns += bit_count(unseen)
+                if i < end and left[d, i] < math.inf:
+                    worth += bit_count(unseen) * value[d, i]
+                    time += bit_count(unseen) * value[d, i] * left[d, i]
+            short = (unknowns - bit_count(one & ~two)) / bit_count(two) - 1 if two else 1.0
+            if worth == 0:
+                continue
+            for r in range(rates):
+                spare = time / worth - airtime[r]
+                if spare >= 0:
+                    margin = (pace[r, d] * spare + 1 - short) / math.sqrt(2 * noise[r, d] * spare + 0.2)
+                    solves = _TRUST * math.erfc(-margin) / 2 * min(spare / (short * airtime[r]), 1.0)
+                    at_once, later = _odds(one & ~two, within[r], share[r], d), _odds(two, within[r], share[r], d)
+                    gain[r] += worth / unknowns * (_INDEPENDENT * at_once + solves * later)
+        for r in range(rates):
+            if gain[r] > gains[r]:
+                gains[r], windows[r, 0], windows[r, 1] = gain[r], start, end
+    return gains, windows
+
+
+def _soonest(left: Floats, i: int) -> float:
+    soonest = math.inf
+    for d in range(len(left)):
+        soonest = min(soonest, left[d, i])
+    return soonest

@@ -1,0 +1,110 @@
+"""Plays frames in 64 possible worlds at once: a mask has one bit for each world.
+
+``state[LACKS, d, p]`` are the worlds in which destination d lacks packet p. It is ``MIXED`` where it is an unknown
+of an equation that d has heard, and ``SEEN`` where it is the oldest unknown that one such equation is spent on.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+WORLDS = 64
+LACKS, SEEN, MIXED = range(3)
+_SURPRISE = 0.02
+"""How often a frame is taken to fare otherwise than its link's level says."""
+
+
+def play(state: Ints, packets: Ints, linear: bool, heard: Ints, spans: Floats, end: float, overhear: bool) -> None:
+    """Let each destination hear a frame in the worlds ``heard``, and gain what it decodes.
+
+    Unless it may ``overhear``, it keeps only a packet whose span, from release to deadline, holds the frame's ``end``.
+    """
+    for d in range(len(heard)):
+        if not heard[d]:
+            continue
+        lacks, seen, mixed = state[LACKS, d], state[SEEN, d], state[MIXED, d]
+        one = two = unsolved = 0
+        for p in packets:
+            two |= one & lacks[p]
+            one |= lacks[p]
+            mixed[p] |= heard[d] & lacks[p] if linear else 0
+        spare = heard[d] if linear else 0
+        for p in packets:
+            spare = _spend(spare, lacks, seen, mixed, p)
+            if not linear and (overhear or spans[0, d, p] < end <= spans[1, d, p]):
+                gained = heard[d] & lacks[p] & ~two
+                lacks[p] &= ~gained
+                freed = gained & seen[p]
+                for later in range(p + 1, len(lacks) if freed else 0):
+                    freed = _spend(freed, lacks, seen, mixed, later)
+        for p in range(len(lacks) - 1, -1, -1):
+            unsolved |= lacks[p] & mixed[p] & ~seen[p]
+            if seen[p] and (overhear or spans[0, d, p] < end <= spans[1, d, p]):
+                lacks[p] &= ~seen[p] | unsolved
+                seen[p] &= lacks[p]
+
+
+def _spend(spare: int, lacks: Ints, seen: Ints, mixed: Ints, p: int) -> int:
+    """Spend an equation on p where it needs one, and return the worlds in which the equation is still spare."""
+    spent: int = spare & lacks[p] & mixed[p] & ~seen[p]
+    seen[p] |= spent
+    return spare & ~spent
+
+
+def observe(belief: Floats, outcome: Ints, stay: Floats, reach: Floats, kept: Floats) -> None:
+    """Bayes' rule for each link's level, from a frame that was heard (1), missed (0) or not reported on (-1)."""
+    for d in range(len(outcome)):
+        if outcome[d] >= 0:
+            total = 0.0
+            for level in range(WORLDS):
+                within = min(max(reach[d] * WORLDS - level, _SURPRISE), 1 - _SURPRISE) * kept[d]
+                prior = stay[d] * belief[d, level] + (1 - stay[d]) / WORLDS
+                belief[d, level] = prior * (within if outcome[d] else 1 - within)
+                total += belief[d, level]
+            for level in range(WORLDS):
+                belief[d, level] = belief[d, level] / total if total > 0 else 1 / WORLDS
+
+
+def spread(belief: Floats, levels: Floats, which: Flags) -> None:
+    """Give the worlds the quantiles of the belief as their levels."""
+    for d in range(len(which)):
+        if which[d]:
+            level, below = 0, 0.0
+            for world in range(WORLDS):
+                quantile = (world + 0.5) / WORLDS
+                while level < WORLDS - 1 and below + belief[d, level] < quantile:
+                    below += belief[d, level]
+                    level += 1
+                levels[d, world] = (level + min((quantile - below) / max(belief[d, level], 1e-12), 0.999)) / WORLDS
+
+
+def draw(levels: Floats, which: Flags, stay: Floats, reach: Floats, kept: Floats, dice: Floats, turn: int) -> Ints:
+    """Move the levels on to a frame, and return the worlds in which each destination hears it."""
+    heard = np.zeros(len(which), np.int64)
+    for d in range(len(which)):
+        if which[d]:
+            row = (turn * len(which) + d) * 3
+            change, fresh, erase = dice[row % len(dice)], dice[(row + 1) % len(dice)], dice[(row + 2) % len(dice)]
+            for world in range(WORLDS):
+                if change[world] >= stay[d]:
+                    levels[d, world] = fresh[world]
+                heard[d] |= np.int64(levels[d, world] < reach[d] and erase[world] < kept[d]) << world
+    return heard
+
+
+def hearing(levels: Floats, stay: Floats, reach: Floats, kept: Floats) -> tuple[Ints, Floats]:
+    """For each rate and destination: the worlds whose level is within reach, and two shares of the chance to hear
+    the next frame: what any world adds, and what one of those adds on top."""
+    rates, destinations = reach.shape
+    within = np.zeros((rates, destinations), np.int64)
+    share = np.empty((rates, destinations, 2))
+    for r in range(rates):
+        for d in range(destinations):
+            for world in range(WORLDS if stay[d] else 0):
+                within[r, d] |= np.int64(levels[d, world] < reach[r, d]) << world
+            share[r, d, 0] = (1 - stay[d]) * reach[r, d] * kept[d] / WORLDS
+            share[r, d, 1] = stay[d] * kept[d] / WORLDS
+    return within, share

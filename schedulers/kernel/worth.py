@@ -1,0 +1,105 @@
+"""What is at stake in each request, and what it is worth to serve it now. Tables are destination by packet."""
+
+import math
+
+import numpy as np
+
+from schedulers.kernel.bits import bit_count
+from schedulers.kernel.worlds import LACKS, SEEN, WORLDS, Floats, Ints
+
+NEVER = 1e15
+"""The time left where there is no deadline. Where nothing is wanted, it is infinite."""
+_FULL, _HASTE = 1.3, 0.35
+_OWN, _FLOOR, _BEHIND = 0.65, 0.08, 0.4
+_OVERHEARD = 1.3
+_SLIGHT = 1e-6
+
+
+def open_stakes(state: Ints, deadline: Floats, origin: Floats, shortest: Floats) -> tuple[Ints, Floats, Floats]:
+    """The packets that could still reach someone, the time left for each, and the chance that it is needed."""
+    destinations, packets = deadline.shape
+    live, count = np.empty(packets, np.int64), 0
+    for p in range(packets):
+        for d in range(destinations):
+            if state[LACKS, d, p] and min(deadline[d, p] - origin[d], NEVER) >= shortest[d]:
+                live[count] = p
+                count += 1
+                break
+    left, missing = np.full((destinations, count), math.inf), np.zeros((destinations, count))
+    for d in range(destinations):
+        for i in range(count):
+            lacks, time = state[LACKS, d, live[i]], min(deadline[d, live[i]] - origin[d], NEVER)
+            if lacks and time >= shortest[d]:
+                left[d, i], missing[d, i] = time, bit_count(lacks) / WORLDS
+    return live[:count], left, missing
+
+
+def load_of(
+    live: Ints, left: Floats, missing: Floats, release: Floats, now: float, goodput: Floats
+) -> tuple[float, float]:
+    """The mean span from release to deadline, and from 0 to 1 how much of it plain frames would need for all."""
+    spans = count = backlog = 0.0
+    for i in range(len(live)):
+        longest = 0.0
+        for d in range(len(left)):
+            if left[d, i] < NEVER:
+                spans, count = spans + now - release[d, live[i]] + left[d, i], count + 1
+                longest = max(longest, missing[d, i] / goodput[d])
+        backlog += longest
+    return (spans / count, min(backlog * count / spans / _FULL, 1.0)) if count else (NEVER, 1.0)
+
+
+def timely_worth(
+    live: Ints, left: Floats, missing: Floats, benefit: Floats, slot: Floats, span: float, load: float
+) -> Floats:
+    """Of requests with a deadline: more as it nears, and more while the destination has other urgent ones."""
+    worth, richest = np.zeros(left.shape), 0.0
+    for d in range(len(left)):
+        for i in range(len(live)):
+            if left[d, i] < NEVER:
+                worth[d, i] = math.exp(min(slot[d] - left[d, i], 0.0) / (_HASTE * span))
+                richest = max(richest, benefit[d, live[i]])
+    for d in range(len(left)):
+        urgent = stake = 0.0
+        for i in range(len(live)):
+            urgent += missing[d, i] * worth[d, i]
+            stake += missing[d, i] * worth[d, i] * benefit[d, live[i]]
+        behind, usual = (1 - math.exp(-urgent)) * (_BEHIND + load), stake / max(urgent, 1e-300)
+        for i in range(len(live)):
+            if left[d, i] < NEVER:
+                own = benefit[d, live[i]] + _SLIGHT * (richest if richest else 1.0)
+                worth[d, i] = own * (_OWN * worth[d, i] + _FLOOR * load + _SLIGHT) + min(own, usual) * behind
+    return worth
+
+
+def add_patient_worth(worth: Floats, state: Ints, live: Ints, left: Floats, chance: Floats, slot: Floats) -> None:
+    """Of requests without a deadline: most for the destination that will finish last, and far less than any other."""
+    weight, heaviest, top = np.zeros(len(left)), 0.0, 0.0
+    for d in range(len(left)):
+        unseen = 0.0
+        for i in range(len(live)):
+            top = max(top, worth[d, i])
+            if left[d, i] == NEVER:
+                unseen += bit_count(state[LACKS, d, live[i]] & ~state[SEEN, d, live[i]]) / WORLDS + _SLIGHT
+        # The floor keeps a link that is nearly dead from holding up all the others.
+        weight[d] = unseen**3 * (slot[d] / max(chance[d], 0.1)) ** 4
+        heaviest = max(heaviest, weight[d])
+    for d in range(len(left) if heaviest else 0):
+        for i in range(len(live)):
+            if left[d, i] == NEVER:
+                worth[d, i] = (weight[d] / heaviest + _SLIGHT) * (1e-3 * top if top else 1.0)
+
+
+def add_overheard_worth(worth: Floats, left: Floats, missing: Floats, chance: Floats, slot: Floats) -> None:
+    """Of a packet to a destination that does not want it: if its owner misses it, one XOR may later serve both."""
+    destinations, packets = worth.shape
+    most, wanted, slowest, wants = np.zeros(packets), np.zeros(packets), np.zeros(packets), np.zeros(destinations)
+    for d in range(destinations):
+        for i in range(packets):
+            most[i] = max(most[i], worth[d, i] * missing[d, i] * (1 - chance[d]))
+            wanted[i], slowest[i] = wanted[i] + missing[d, i], max(slowest[i], slot[d] * (missing[d, i] > 0))
+            wants[d] += missing[d, i]
+    for d in range(destinations):
+        for i in range(packets if wants[d] else 0):
+            if left[d, i] == math.inf:
+                worth[d, i] = _OVERHEARD * most[i] / max(wanted[i], 1.0) * min(slot[d] / slowest[i], 1.0) ** 2

@@ -1,0 +1,130 @@
+"""Plans ahead while requests come in a few batches and time is short."""
+
+from bisect import bisect
+
+import msgspec
+import numpy as np
+
+from schedulers.kernel.annealing import PACKETS, RATE, SIZE, anneal
+from schedulers.kernel.compiler import compiled
+from schedulers.kernel.worth import NEVER
+from schedulers.lookahead import Lookahead, look_ahead
+from schedulers.odds.ledger import Ledger, Stakes
+from schedulers.planning.policy import OutOfReach, Policy, best_policy
+from simcore import Transmission, View, news
+
+_MOST_WAVES, _MOST_FRAMES, _MOST_PACKETS = 8, 96, 16
+_FEW_REQUESTS, _POLICY_WORK = 16, 30_000_000
+_WORK, _HEAT = 20_000_000, 0.15
+
+
+class Batch:
+    def __init__(self) -> None:
+        self._lookahead = Lookahead()
+        self._policy: Policy | None = None
+        self._frames: list[Transmission] = []
+        self._waves = self._plans = 0
+        self._plans_on = self._is_new = True
+
+    def update(self, view: View, items: tuple[news.Item, ...]) -> None:
+        """Each wave of requests gets a new plan. A stream, or many waves, show that the time is not all theirs."""
+        if self._waves <= _MOST_WAVES and (wave := [item for item in items if type(item) is news.Released]):
+            streams = any(view.about(item.request.packet).stream for item in wave)
+            self._waves += 1 + _MOST_WAVES * streams
+            self._plans_on = self._is_new = self._waves <= _MOST_WAVES
+
+    def frame(self, view: View, ledger: Ledger) -> Transmission | None:
+        """None once the rule for single frames will do at least as well."""
+        if not self._plans_on:
+            return None
+        stakes = ledger.stakes(view)
+        frame, expected = self._planned(view, ledger, stakes) if (stakes.left < NEVER).any() else (None, 0.0)
+        if frame and self._is_new and _by_combinations(ledger, stakes) > 1.005 * expected:
+            frame = None
+        self._plans_on, self._is_new = frame is not None, False
+        return frame
+
+    def _planned(self, view: View, ledger: Ledger, stakes: Stakes) -> tuple[Transmission | None, float]:
+        """The first frame of the best plan that can be found, and the benefit to expect of that plan."""
+        if view.ideal and view.pending:
+            frame = _noted(self._lookahead.choose(view), "plan without losses")
+            return frame, self._lookahead.claim().planned_benefit or 0.0
+        if self._policy is None and view.memoryless and 0 < len(view.pending) <= _FEW_REQUESTS:
+            self._policy = best_policy(view, _POLICY_WORK)
+        if self._policy and view.memoryless:
+            try:
+                return _noted(self._policy.frame(view), "best policy"), self._policy.expected_benefit
+            except OutOfReach:
+                self._policy = None
+        if self._is_new:
+            if not _is_tight(ledger, stakes):
+                return None, 0.0
+            self._frames = _without_losses(view, self._waves)
+        self._frames, expected = self._improved(view, ledger, stakes)
+        if not self._frames:
+            return None, 0.0
+        notes = {"rule": "plan", "planned_frames": len(self._frames), "expected_benefit": expected}
+        return msgspec.structs.replace(self._frames.pop(0), notes=notes), expected
+
+    def _improved(self, view: View, ledger: Ledger, stakes: Stakes) -> tuple[list[Transmission], float]:
+        links, names, timed = ledger.links, ledger.names(stakes.live), stakes.left < NEVER
+        places = {name: place for place, name in enumerate(names)}
+        plan, count = np.zeros((_MOST_FRAMES, PACKETS + _MOST_PACKETS), np.int64), 0
+        for frame in self._frames[:_MOST_FRAMES]:
+            if packets := sorted(places[name] for name in frame.packets if name in places)[:_MOST_PACKETS]:
+                row = [max(bisect(links.rates, frame.rate) - 1, 0), len(packets), *packets]
+                plan[count, : len(row)], count = row, count + 1
+        benefit = ledger.benefit[:, stakes.live] * timed
+        value = (benefit + 1e-6 * (benefit.max() or 1)) * timed
+        left = np.where(stakes.missing > 0, stakes.left, NEVER * view.overhear)
+        known = links.chance_now(ledger.last_start, view.now) - links.chance
+        chance = links.chance + known * links.memory ** np.arange(_MOST_FRAMES)[:, None, None]
+        if links.learning:  # A few frames cannot refute the first guess, and hedging costs dearly if nothing is lost.
+            chance = np.sqrt(np.maximum(chance, 0))
+        work, self._plans = _WORK * 4 // (4 + self._plans), self._plans + 1
+        plan, expected = compiled(anneal)(
+            plan, count, ledger.lacking(stakes.live).T.copy(), value.T.copy(), left.T.copy(), chance, links.airtime,
+            view.gap, _HEAT * value[timed].mean(), work, int(view.rng.integers(2**31)),
+        )  # fmt: skip
+        rows = [(row[PACKETS:][: row[SIZE]], row[RATE]) for row in plan.tolist()]
+        return [Transmission([names[p] for p in packets], links.rates[rate]) for packets, rate in rows], expected
+
+
+def _noted(frame: Transmission | None, rule: str) -> Transmission | None:
+    return frame and msgspec.structs.replace(frame, notes={"rule": rule, **(frame.notes or {})})
+
+
+def _is_tight(ledger: Ledger, stakes: Stakes) -> bool:
+    """Whether plain frames could run out of time, and few enough fit that a plan can hold them all."""
+    links, timed = ledger.links, stakes.left < NEVER
+    plain = (stakes.missing / np.maximum(links.goodput, 1e-30)[:, None]).max(axis=0).sum()
+    frames = stakes.left[timed].max() / links.best_slot[timed.any(axis=1)].mean()
+    return bool(2 * plain > stakes.left.min() and frames <= _MOST_FRAMES and len(stakes.live) > 1)
+
+
+def _without_losses(view: View, waves: int) -> list[Transmission]:
+    """The frames of ``lookahead``, with each benefit scaled by the chance to hear a frame."""
+    scaled = tuple(
+        msgspec.structs.replace(r, benefit=r.benefit * view.chance(r.destination, view.max_rate[r.destination]))
+        for r in view.pending
+    )
+    if not scaled:
+        return []
+    return [
+        step.transmission
+        for step in look_ahead(msgspec.structs.replace(view, pending=scaled), 1 / max(waves, 1) ** 2, 0).steps
+    ]
+
+
+def _by_combinations(ledger: Ledger, stakes: Stakes) -> float:
+    """The benefit to expect from nothing but combinations of all packets, at the best single rate."""
+    from scipy.special import bdtrc
+
+    links, timed = ledger.links, stakes.left < NEVER
+    unknowns = np.rint(ledger.lacking(stakes.live).sum(axis=1, keepdims=True))
+    best = 0.0
+    for chance, airtime, slot in zip(links.chance, links.airtime, links.slot, strict=True):
+        frames = np.clip((np.minimum(stakes.left, NEVER) - airtime) // slot + 1, 0, 1e6).astype(np.int64)
+        solved = bdtrc(np.minimum(unknowns - 1, frames), frames, chance[:, None])
+        best = max(best, float((solved * ledger.benefit[:, stakes.live])[timed].sum()))
+    return best

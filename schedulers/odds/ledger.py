@@ -1,0 +1,188 @@
+"""Who wants what, and who holds what in each of 64 worlds that agree with the reports so far."""
+
+import math
+from collections import deque
+from collections.abc import Collection
+from itertools import compress, islice, takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from schedulers.kernel.compiler import compiled
+from schedulers.kernel.worlds import LACKS, Flags, Floats, Ints, play
+from schedulers.kernel.worth import open_stakes
+from schedulers.odds.links import Links, Passage, share_of
+from simcore import Request, Transmission, View, events, news
+from simcore.deadlines import tightest_deadline
+
+_RECENT = 64
+"""The packets of so many unreported frames keep their columns, also if nobody wants them any more."""
+_UNKNOWN = np.array([-1, 0, 0])
+
+
+class Stakes(NamedTuple):
+    """What a frame could still achieve. Tables are destination by live packet."""
+
+    live: Ints
+    """The columns of the packets that could still reach someone who wants them."""
+    left: Floats
+    """The time left: ``NEVER`` without a deadline, and infinite where nothing is wanted."""
+    missing: Floats
+    """The chance that the packet is wanted and lacking."""
+
+
+class _Sent(NamedTuple):
+    start: float
+    end: float
+    packets: Collection[str]
+    linear: bool
+    passage: Passage
+
+
+class Ledger:
+    """Tables have a row for each destination, and a column for each packet in order of release."""
+
+    def __init__(self, view: View) -> None:
+        self.links = Links(view)
+        self.rows = {name: row for row, name in enumerate(self.links.names)}
+        self.packets: list[str] = []
+        count = len(self.rows)
+        self.spans = np.zeros((2, count, 0))
+        """Each request's release and deadline. The deadline is minus infinity if there is none, or it is confirmed."""
+        self.benefit = np.zeros((count, 0))
+        self.worlds = np.zeros((3, count, 0), np.int64)
+        self.tried = np.zeros(0, np.bool_)
+        self.last_start = -1.0
+        self.reported = np.full(count, -1.0)
+        """When the last frame began that each destination has reported on."""
+        self._columns: dict[str, int] = {}
+        self._known = self.worlds.copy()
+        self._unreported: deque[_Sent] = deque()
+        self._unplayed = False
+        for request in sorted((*view.pending, *view.unconfirmed), key=lambda request: request.id):
+            self.want(view, request)
+
+    def want(self, view: View, request: Request) -> None:
+        """Take it that the destination lacks this packet."""
+        row, column = self.rows[request.destination], self._columns.get(request.packet)
+        if column is None:
+            column = self._add_column(view, request.packet)
+        if self.tried[column] or not self._known[LACKS, row, column]:
+            self._known[:, row, column] = self.worlds[:, row, column] = _UNKNOWN
+        self.spans[0, row, column] = request.release
+        self.spans[1, row, column] = request.deadline
+        self.benefit[row, column] = request.benefit
+
+    def _add_column(self, view: View, packet: str) -> int:
+        if len(self.packets) == len(self.tried):
+            self._make_room(view)
+        column = self._columns[packet] = len(self.packets)
+        self.packets.append(packet)
+        lacks = [-(packet not in view.has[name]) for name in self.rows]
+        self._known[LACKS, :, column] = self.worlds[LACKS, :, column] = lacks
+        self.spans[1, :, column] = -math.inf
+        return column
+
+    def _make_room(self, view: View) -> None:
+        keep = (self.spans[1] >= view.now).any(axis=0)
+        for frame in islice(reversed(self._unreported), _RECENT):
+            keep[self._columns_of(frame.packets)] = True
+        self.packets = list(compress(self.packets, keep))
+        self._columns = {packet: column for column, packet in enumerate(self.packets)}
+        room = len(self.packets) // 2 + 32
+        for name in ("spans", "benefit", "worlds", "_known", "tried"):
+            old = getattr(self, name)
+            new = np.zeros((*old.shape[:-1], len(self.packets) + room), old.dtype)
+            new[..., :-room] = old[..., keep]
+            setattr(self, name, new)
+
+    def _columns_of(self, packets: Collection[str]) -> Ints:
+        columns = self._columns
+        return np.array(sorted([columns[packet] for packet in packets if packet in columns]), np.int64)
+
+    def update(self, view: View, items: tuple[news.Item, ...]) -> None:
+        """Take in the news."""
+        self.links.look(view)
+        fates: dict[int, tuple[events.Frame, list[int]]] = {}
+        confirmed: dict[tuple[str, str], None] = {}
+        for item in items:
+            if type(item) is news.Reported:
+                for fate, frames in enumerate((item.missed, item.heard)):
+                    for frame in frames:
+                        if frame.index not in fates:
+                            fates[frame.index] = frame, [-1] * len(self.rows)
+                        fates[frame.index][1][self.rows[item.destination]] = fate
+            elif type(item) is news.Confirmed:
+                confirmed[item.request.destination, item.request.packet] = None
+            elif type(item) is news.Released:
+                confirmed.pop((item.request.destination, item.request.packet), None)
+                self.want(view, item.request)
+        before = self.reported
+        for index in sorted(fates):
+            self._learn(view, fates[index][0], np.array(fates[index][1]))
+        for name, packet in confirmed:
+            if (column := self._columns.get(packet)) is not None:
+                row = self.rows[name]
+                self.spans[1, row, column] = -math.inf
+                self._known[LACKS, row, column] = self.worlds[LACKS, row, column] = 0
+        fresh = self.reported > before
+        if self._unplayed and not fresh.all():
+            self._guess(view, self._unreported[-1], ~fresh)
+        self._unplayed = False
+        if fates:
+            # A wanted packet is lacking until it is confirmed, whatever the frames should have given.
+            self._known[LACKS, :, : len(self.packets)][self.spans[1, :, : len(self.packets)] >= view.now] = -1
+            self._replay(view, fresh)
+
+    def _learn(self, view: View, frame: events.Frame, fates: Ints) -> None:
+        self.links.observe(self.links.passage(view, frame.rate, self.reported, frame.start), fates)
+        self.reported = np.where(fates < 0, self.reported, frame.start)
+        columns, linear, heard = self._columns_of(frame.packets), frame.coefficients is not None, -np.maximum(fates, 0)
+        compiled(play)(self._known, columns, linear, heard, self.spans, tightest_deadline(frame.end), view.overhear)
+
+    def _replay(self, view: View, which: Flags) -> None:
+        """Draw the worlds of these destinations anew: from what is known, through the frames not reported on."""
+        unreported, oldest = self._unreported, self.reported.min()
+        while unreported and unreported[0].start <= oldest:
+            unreported.popleft()
+        np.copyto(self.worlds, self._known, where=which[:, None])
+        self.links.rewind(which)
+        if unreported:
+            since = np.where(which, self.reported, math.inf)
+            oldest, newest = since.min(), self.reported.max()
+            for frame in reversed(list(takewhile(lambda frame: frame.start > oldest, reversed(unreported)))):
+                self._guess(view, frame, which if frame.start > newest else since < frame.start)
+
+    def _guess(self, view: View, frame: _Sent, which: Flags) -> None:
+        columns, heard = self._columns_of(frame.packets), self.links.draw(frame.passage, which)
+        compiled(play)(self.worlds, columns, frame.linear, heard, self.spans, frame.end, view.overhear)
+
+    def sent(self, view: View, frame: Transmission) -> None:
+        """The frame is played at the next update, and only for those that have not reported on it by then."""
+        passage = self.links.passage(view, frame.rate, self.last_start, view.now)
+        end = tightest_deadline(view.now + view.airtime(frame.rate))
+        self._unreported.append(_Sent(view.now, end, frame.packets, frame.coefficients is not None, passage))
+        self.tried[self._columns_of(frame.packets)] = True
+        self.last_start, self._unplayed = view.now, True
+
+    def corrects(self, view: View, packets: Collection[str]) -> bool:
+        """Whether some destination lacks one of these after all, as after an eviction. If so, it is noted."""
+        wrong = False
+        for packet in packets:
+            column = self._columns[packet]
+            for name, lacks in zip(self.rows, self._known[LACKS, :, column].tolist(), strict=True):
+                if not lacks and packet not in view.has[name]:
+                    self._known[:, self.rows[name], column] = self.worlds[:, self.rows[name], column] = _UNKNOWN
+                    wrong = True
+        return wrong
+
+    def stakes(self, view: View) -> Stakes:
+        origin = tightest_deadline(view.now) + self.links.delay
+        return Stakes(*compiled(open_stakes)(self.worlds, self.spans[1], origin, self.links.shortest))
+
+    def names(self, columns: Ints) -> list[str]:
+        return [self.packets[column] for column in columns.tolist()]
+
+    def lacking(self, columns: Ints) -> Floats:
+        """The chance that each destination lacks these packets, whether it wants them or not."""
+        return share_of(self.worlds[LACKS].take(columns, 1))

@@ -1,0 +1,136 @@
+"""What each link is likely to do with the next frame.
+
+A link has a hidden level from 0 to 1, and hears a frame if that is below its ``reach`` at the frame's rate. From one
+frame to the next the level stays, or else is drawn anew. That one model covers fades, bursts and independent losses.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from schedulers.kernel.compiler import compiled
+from schedulers.kernel.worlds import WORLDS, Flags, Floats, Ints, draw, hearing, observe, spread
+from simcore import View
+
+DEAF = 1e-6
+"""A link with a smaller chance counts as dead."""
+_MOST_RATES = 32
+_LOOK_EVERY = 32
+_DICE = 251
+
+
+class Passage(NamedTuple):
+    """By destination, what decides the fate of one frame."""
+
+    stay: Floats
+    reach: Floats
+    kept: Floats
+    """The chance that a frame within reach is not erased all the same."""
+
+
+class Links:
+    """Tables are by destination, or by rate and destination."""
+
+    def __init__(self, view: View) -> None:
+        self.names = list(view.max_rate)
+        count, rng, ranks = len(self.names), view.rng, np.arange(WORLDS)
+        self._belief = np.full((count, WORLDS), 1 / WORLDS)
+        self._levels = np.tile((ranks + 0.5) / WORLDS, (count, 1))
+        # Each row spreads evenly over 0 to 1, so the worlds lose a frame as often as they should.
+        self._dice = (rng.permuted(np.tile(ranks, (_DICE, 1)), axis=1) + rng.random((_DICE, 1))) / WORLDS
+        self._turn = self._looks = 0
+        self.learning = False
+        self._max_rate: dict[str, float] = {}
+        self._surprise = np.zeros(count)
+        self._echo = np.zeros((2, count))
+        """Sums of the products of successive surprises, and of their squares."""
+
+    def look(self, view: View) -> None:
+        """Read the links again if one has changed, and now and then for drifts and better estimates."""
+        self._looks += 1
+        if self._max_rate == view.max_rate and self._looks % _LOOK_EVERY and not (self.learning and self._looks < 64):
+            return
+        self._max_rate = dict(view.max_rate)
+        rates = sorted(view.rates or set(self._max_rate.values()) - {0.0} or {1.0})
+        self.rates = rates[:: math.ceil(len(rates) / _MOST_RATES)]
+        self.airtime = np.array([view.airtime(rate) for rate in self.rates])
+        self.slot = self.airtime + view.gap
+        self.delay = np.array([view.delay[name] for name in self.names])
+        self.chance = np.array([[view.chance(name, rate) for name in self.names] for rate in self.rates])
+        self.chance[self.chance < DEAF] = 0
+        self._read_statistics(view)
+        slot = self.slot[:, None]
+        self.heard = self.chance / slot
+        """The frames that it hears in a second."""
+        run = np.where(self._fades, np.maximum(self._coherence / slot, 1), 2 / (1 - self._stay) - 1)
+        self.noise = self.heard * (1 - self.chance) * run
+        """The variance of that number."""
+        best = self.heard.argmax(axis=0), np.arange(len(self.names))
+        self.best_slot, self.best_chance, self.best_noise = self.slot[best[0]], self.chance[best], self.noise[best]
+        self.memory = np.where(self._fades, np.exp(-2 * self.best_slot / self._coherence), self._stay)
+        """How much of what is known of its state still holds a frame later."""
+        self.goodput = self.heard[best]
+        self.shortest = np.where(self.chance > 0, self.airtime[:, None], np.inf).min(axis=0)
+        """The airtime of the fastest frame that it could hear."""
+
+    def _read_statistics(self, view: View) -> None:
+        stated = [view.statistics(name) for name in self.names]
+        self._coherence = np.array([each.coherence_time or np.inf for each in stated])
+        self._fades = self._coherence < np.inf
+        estimated = np.array([each.loss is None for each in stated])
+        self._any_fades, self.learning = bool(self._fades.any()), bool(estimated.any())
+        kept = np.array([max(1 - (each.loss or 0), DEAF) for each in stated])
+        self._kept = np.where(self._fades, kept, 1.0)
+        self._reach = self.chance / self._kept
+        bursts = np.array([each.burst_length or 0 for each in stated])
+        # A link's own correlation starts from that of all links together. A weak one is taken for noise.
+        products, squares = self._echo + 5 * self._echo.sum(axis=1, keepdims=True) / (self._echo[1].sum() + 10)
+        echo = np.minimum(products / (squares + 1), 0.95)
+        self._stay = np.where(estimated, echo * (echo > 0.15), 1 - 1 / np.maximum(bursts * kept, 1))
+
+    def _stays(self, before: float | Floats, start: float) -> Floats:
+        stay: Floats = self._stay
+        if self._any_fades:
+            stay = np.where(self._fades, np.floor(before / self._coherence) == np.floor(start / self._coherence), stay)
+        return stay
+
+    def passage(self, view: View, rate: float, before: float | Floats, start: float) -> Passage:
+        """Of a frame that starts at ``start``, after one that started at ``before``."""
+        if rate in self.rates:
+            reach = self._reach[self.rates.index(rate)]
+        else:
+            reach = np.array([view.chance(name, rate) for name in self.names]) / self._kept
+        return Passage(self._stays(before, start), reach, self._kept)
+
+    def observe(self, passage: Passage, outcome: Ints) -> None:
+        """Take in that a frame was heard (1), missed (0) or not reported on (-1)."""
+        compiled(observe)(self._belief, outcome, *passage)
+        if self.learning:
+            surprise = (outcome - passage.reach) * (outcome >= 0)
+            self._echo += surprise * self._surprise, surprise * surprise
+            self._surprise = np.where(outcome >= 0, surprise, self._surprise)
+
+    def rewind(self, which: Flags) -> None:
+        """Set the levels of the worlds back to the last frame that was reported on."""
+        compiled(spread)(self._belief, self._levels, which)
+
+    def draw(self, passage: Passage, which: Flags) -> Ints:
+        """The worlds in which these destinations hear the next frame."""
+        self._turn += 1
+        return compiled(draw)(self._levels, which, *passage, self._dice, self._turn)
+
+    def hearing(self, before: float, start: float) -> tuple[Ints, Floats]:
+        """How a frame at ``start`` would fare in each world, in the form that the search reads."""
+        return compiled(hearing)(self._levels, self._stays(before, start), self._reach, self._kept)
+
+    def chance_now(self, before: float, start: float) -> Floats:
+        """``chance``, given what the last frames say of each link's state."""
+        within, share = self.hearing(before, start)
+        return WORLDS * (share[..., 0] + share_of(within) * share[..., 1])
+
+
+def share_of(worlds: Ints) -> Floats:
+    """The share of all worlds that each mask holds."""
+    share: Floats = np.bitwise_count(worlds.view(np.uint64)) / np.float64(WORLDS)
+    return share

@@ -1,0 +1,102 @@
+"""Odds as a whole. Its targets, with their intervals, are in benchmarks/odds.py."""
+
+from statistics import fmean
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scenarios import Scenario, load_study
+from schedulers import Odds
+from simcore import events
+from tests.support import ROOT, cell, family, frames, rough_scenarios
+
+CASES = ROOT / "scenarios" / "suite" / "cases"
+
+
+def case(name):
+    return Scenario(**load_study(CASES / f"{name}.toml").scenario)
+
+
+def mean(scenario, scheduler, figure, runs=2):
+    return fmean(scenario.run(scheduler, seed=seed, detail="summary").summary()[figure] for seed in range(runs))
+
+
+@settings(max_examples=60)
+@given(rough_scenarios(), st.sampled_from(["statistics", "reports"]))
+def test_any_rough_scenario_passes_the_audit_and_every_frame_has_a_reason(scenario, knowledge):
+    result = scenario.replace(link_knowledge=knowledge).run("odds")
+    assert result.audit() == []
+    assert all(decision.notes["rule"] for decision in result.trace.of(events.Decision) if decision.frame is not None)
+    assert (
+        scenario.replace(link_knowledge=knowledge).run("odds", detail="summary").transmissions == result.transmissions
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "ratio"),
+    [("no-reports", "miss_ratio", 0.35), ("fading", "miss_ratio", 0.6), ("unicast", "frame_count", 0.85)],
+)
+def test_it_beats_index_coding(name, figure, ratio):
+    assert mean(case(name), "odds", figure) <= ratio * mean(case(name), "index-coding", figure)
+
+
+def test_it_saves_more_of_a_video(monkeypatch):
+    monkeypatch.chdir(CASES)
+    scenario = case("video")
+    assert mean(scenario, "odds", "decodable_ratio", 3) >= 1.05 * mean(scenario, "dsf", "decodable_ratio", 3)
+
+
+def test_it_plays_the_best_schedule_or_policy_of_a_small_batch():
+    for scenario in (family(4, 5, deadlines=[4, 22]), family(4, 5, deadlines=[4, 22], loss=[0, 0.6])):
+        assert mean(scenario, "odds", "benefit", 12) == pytest.approx(
+            mean(scenario, "optimal", "benefit", 12), rel=0.01
+        )
+
+
+def test_a_plan_repeats_what_is_worth_more_although_nothing_is_reported():
+    """Twice p1 earns 10 x 0.75; each once earns 11 x 0.5."""
+    wants = [{"packet": "p1", "benefit": 10}, "p2"]
+    assert frames(cell({"wants": wants, "deadline": 2, "loss": 0.5}, reports="none").run("odds")) == [
+        (0, "p1"),
+        (1, "p1"),
+    ]
+
+
+def test_it_combines_where_no_xor_serves_all():
+    """Each lacks two of three packets, so XORs that decode at once need three frames."""
+    scenario = cell(*({"has": [f"p{n}"], "wants": "rest", "deadline": 2} for n in (1, 2, 3)), packets=3)
+    assert (scenario.run("odds").benefit, scenario.run("optimal").benefit) == (6, 5)
+
+
+def test_it_sits_out_a_burst():
+    bursty = {"loss": {"model": "gilbert-elliott", "to_bad": 0.02, "to_good": 0.02}}
+    scenario = cell(bursty, bursty, streams=[{"each": True, "period": 1, "count": 400, "playout_delay": 5}])
+    for knowledge in ("statistics", "reports"):
+        assert mean(scenario.replace(link_knowledge=knowledge), "odds", "benefit") > 1.2 * mean(
+            scenario, "edf", "benefit"
+        )
+
+
+@pytest.mark.parametrize("dead", [{"loss": 1}, {"max_rate": 0}])
+@pytest.mark.parametrize("deadline", [None, 6])
+def test_a_dead_destination_costs_the_others_nothing(dead, deadline):
+    streams = [{"period": 1.5, "count": 60, "playout_delay": deadline}]
+    alone, beside = (cell({"loss": 0.3}, {"loss": 0.2}, *more, streams=streams).run("odds") for more in ((), (dead,)))
+    assert beside.transmissions == alone.transmissions
+
+
+def test_it_builds_on_no_packet_that_a_cache_has_dropped():
+    demand = {"items": 8, "think_time": 1, "deadlines": 9, "cache": 3, "duration": 200}
+    result = cell(*[{}] * 6, demand=demand).run("odds")
+    assert result.miss_ratio < 0.01 and any(len(frame.packets) > 1 for frame in result.transmissions)
+    assert result.audit() == []
+
+
+def test_it_can_take_over_in_the_middle_of_a_run():
+    simulation, odds = cell({"wants": "rest", "loss": 0.3}, {"wants": "rest"}, packets=9).simulation("edf"), Odds()
+    for _ in range(4):
+        simulation.step()
+    while view := simulation.next_decision():
+        simulation.decide(odds.choose(view))
+    assert simulation.run().miss_ratio == 0
