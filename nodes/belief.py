@@ -44,12 +44,13 @@ class Belief:
         self.abandoned: dict[str, Frame] = {}
         """Guessed packets that have timed out too often. Only a report brings them back."""
         self.parked: dict[str, Request] = {}
+        self.denied: dict[str, float] = {}
+        """When the destination last said that it lacks each packet."""
         self._listener = listener
         self._touched = listener.touched
         self._overhear = overhear
         self._tracing = tracing
         self._behind: dict[str, list[Request]] = {}
-        self._denied: dict[str, float] = {}
         self._timeouts: dict[str, int] = {}
         self._reported_equations = Equations()
         self._unreported_combinations: deque[Frame] = deque()
@@ -79,11 +80,14 @@ class Belief:
                 self._listener.jumbled.add(self)
             self._behind.setdefault(request.packet, []).append(request)
 
-    def deny(self, packet: str, now: float) -> None:
-        """The destination says that it lacks ``packet``, which outdates every guess and every report so far."""
-        self._denied[packet] = now
-        self.awaited.pop(packet, None)
-        self.abandoned.pop(packet, None)
+    def deny(self, packet: str, now: float, *, alone: bool) -> None:
+        """The destination says that it lacks ``packet``, which outdates every guess and every report so far.
+
+        If its new request stands ``alone``, the earlier ones for that packet are over.
+        """
+        self.denied[packet] = now
+        for table in (self.awaited, self.abandoned, *((self.pending, self.blocked, self.parked, self._behind) * alone)):
+            table.pop(packet, None)
         self._withdraw(packet)
 
     def block(self, request: Request, *, for_good: bool) -> None:
@@ -155,11 +159,9 @@ class Belief:
             self._touched.update(dict.fromkeys(solved))
         return [*solved, *[packet for packet in frame.packets if packet in rows and not rows[packet]]]
 
-    def learn(self, receipt: Receipt, equations: Equations, sent: float) -> None:
-        """Take in a report that was ``sent`` earlier: whatever it does not confirm was lost."""
+    def learn(self, receipt: Receipt, equations: Equations) -> None:
+        """Take in a report: whatever it does not confirm was lost."""
         for packet in receipt.gained:
-            if self._denied and self._denied.get(packet, -1.0) > sent:
-                continue
             self.has[packet] = self._touched[packet] = None
             if self.pending.pop(packet, None) is None:
                 self.blocked.pop(packet, None)

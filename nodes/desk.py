@@ -126,14 +126,14 @@ class Desk:
             return None
         receiver.wants.add(request)
         receiver.wants.on_demand = (request, on_end)
-        self._tell_source(request, lacks=True)
+        self._tell_source(request, lacks=True, alone=True)
         self._backlog.follow_links()
         self.on_release()
         return request
 
-    def _tell_source(self, request: Request, *, lacks: bool) -> None:
+    def _tell_source(self, request: Request, *, lacks: bool, alone: bool = False) -> None:
         if lacks:
-            self._backlog.beliefs[request.destination].deny(request.packet, request.release)
+            self._backlog.beliefs[request.destination].deny(request.packet, request.release, alone=alone)
         self._backlog.release(requests := (request,))
         self._recorder.journal.append(Asked(request.release, requests, lacks))
 

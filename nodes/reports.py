@@ -72,18 +72,19 @@ class Reports:
             (receiver.missed.pop(),) if receiver.missed else (),
             equations.unsolved if equations.rows else 0,
             _gone(receiver, 0) if receiver.evicted else (),
+            len(equations.shifts),
         )
         if self._recorder.full and gained:
             self._recorder.record(Report(now, name, receiver.last_frame, now, now))
         gained.clear()
         receiver.evicted.clear()
-        self._receive(receipt, equations, now)
+        self._receive(receipt, equations)
 
-    def _receive(self, receipt: Receipt, equations: Equations, sent: float) -> None:
+    def _receive(self, receipt: Receipt, equations: Equations) -> None:
         self._recorder.journal.append(receipt)
         if self._recorder.full:
             self._recorder.record(receipt)
-        self._beliefs[receipt.destination].learn(receipt, equations, sent)
+        self._beliefs[receipt.destination].learn(receipt, equations)
         self.received += 1
         self.on_news()
 
@@ -159,16 +160,17 @@ class Reports:
         self._last_arrival = max(self._last_arrival, arrival)
         covered = _Progress(len(receiver.gained), len(receiver.evicted), len(receiver.missed))
         equations, evicted = receiver.equations.copy(), _gone(receiver, known.evicted)
+        wanted_again = [packet for packet in evicted if packet in receiver.wants.open]
         yield self._clock.at(arrival, Phase.REPORT_RECEIVED)
-        known = self._known[name]
-        if covered.gained >= known.gained:  # Else a newer report has overtaken it.
-            gained, missed = (
-                receiver.gained[known.gained : covered.gained],
-                receiver.missed[known.missed : covered.missed],
-            )
-            self._known[name] = _Progress(covered.gained, covered.evicted, max(known.missed, covered.missed))
-            receipt = Receipt(self._clock.now, name, through, tuple(gained), tuple(missed), equations.unsolved, evicted)
-            self._receive(receipt, equations, sent)
+        known, denied = self._known[name], self._beliefs[name].denied
+        if covered.gained < known.gained:  # A newer report has overtaken it.
+            return
+        gained = receiver.gained[known.gained : covered.gained]
+        if denied:  # A packet that came, went and was asked for again does not serve the new request.
+            gained = [packet for packet in gained if packet not in wanted_again and denied.get(packet, -1.0) <= sent]
+        news = (tuple(gained), tuple(receiver.missed[known.missed : covered.missed]), equations.unsolved, evicted)
+        self._known[name] = _Progress(covered.gained, covered.evicted, max(known.missed, covered.missed))
+        self._receive(Receipt(self._clock.now, name, through, *news, len(equations.shifts)), equations)
 
 
 def _gone(receiver: Receiver, since: int) -> tuple[str, ...]:

@@ -97,3 +97,10 @@ def test_asking_twice_while_waiting(first, second):
 def test_a_cache_cannot_start_overfull():
     with pytest.raises(InputError, match="lists 3 items of the demand, but a cache holds 2"):
         cell({"has": ["p1", "p2", "p3"]}, demand=DEMAND)
+
+
+@given(st.sampled_from([*REPORTS[3:], {"mode": "ack", "size": 100}]), st.integers(0, 2), st.integers(0, 999))
+def test_a_packet_that_came_went_and_is_wanted_again_between_two_reports_is_sent_again(reports, cache, seed):
+    demand = {"items": 3, "think_time": 0.1, "cache": cache, "duration": 25}
+    result = cell({"count": 3, "max_rate": 5000, "loss": 0.3}, demand=demand, reports=reports).run("edf", seed=seed)
+    assert (result.miss_ratio, result.audit()) == (0, [])
