@@ -1,6 +1,7 @@
 """Link and loss plugins, held to their contract."""
 
 import math
+import warnings
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
@@ -9,7 +10,7 @@ import msgspec
 from channel.links import Link, OwnLink
 from channel.loss import IndependentLoss, LossModel
 from simcore.clock import Clock
-from simcore.errors import PluginError, quote
+from simcore.errors import InputWarning, PluginError, quote
 from simcore.model import LinkStatistics
 from simcore.plugins import call_plugin, fresh_copy
 from simcore.randomness import random_stream, uniforms
@@ -34,17 +35,22 @@ class _Checker:
         raise PluginError(f"{place} returned {quote(value)}, not {expected}")
 
     def _statistics(self, plugin: Link | LossModel) -> LinkStatistics:
-        if not callable(plugin.statistics):  # An attribute of the plugin's own that happens to have this name.
+        try:
+            stated = plugin.statistics()
+        except Exception as error:  # A plugin may have a member of its own that happens to have this name.
+            stated = error  # type: ignore[assignment]
+        if not isinstance(stated, LinkStatistics):
+            message = f"{type(plugin).__name__}.statistics() gave {quote(stated)}, so the source estimates its losses"
+            warnings.warn(message, InputWarning, stacklevel=2)
             return LinkStatistics()
-        stated = self._ask(_sound_statistics, "LinkStatistics with values in their ranges", plugin.statistics)
+        if not _sound_statistics(stated):
+            raise PluginError(f"{type(plugin).__name__}.statistics() gave values out of their ranges: {stated}")
         return LinkStatistics(*(None if value is None else float(value) for value in msgspec.structs.astuple(stated)))
 
 
-def _sound_statistics(stated: object) -> bool:
-    return (
-        isinstance(stated, LinkStatistics)
-        and 0 <= (stated.loss or 0) <= 1
-        and all(value is None or 0 < value < math.inf for value in (stated.burst_length, stated.coherence_time))
+def _sound_statistics(stated: LinkStatistics) -> bool:
+    return 0 <= (stated.loss or 0) <= 1 and all(
+        value is None or 0 < value < math.inf for value in (stated.burst_length, stated.coherence_time)
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from msgspec import Struct
 
 from simcore.phy.radio import Radio
-from simcore.trace.events import Link
+from simcore.trace.events import Frame, Link
 
 # An estimate starts from a guess, which counts like this many frames.
 _FIRST_GUESS, _FIRST_WEIGHT = 0.8, 2
@@ -67,6 +67,25 @@ class Chances:
         guess = success * self._in_range.estimate(_FIRST_GUESS, _FIRST_WEIGHT)
         tally = self._by_rate.get((rate, link.max_rate))
         return guess if tally is None else tally.estimate(guess, _POOLED_WEIGHT)
+
+    def given(self, conditions: Conditions, frame: Frame, earlier: Frame, *, heard: bool) -> float:
+        """The chance for ``frame``, given what became of an ``earlier`` one. Bursts and fades make them alike."""
+        chance, stated = self.at(conditions, frame.rate), conditions.link.statistics
+        clear = 1 - (stated.loss or 0)
+        if not (chance and clear):
+            return chance
+        # Each frame has to pass the fade and the loss model. Either may be what stopped the earlier one.
+        passes, passed = chance / clear, self.at(conditions, earlier.rate) / clear
+        span = stated.coherence_time
+        both = min(passes, passed) if span and int(frame.start / span) == int(earlier.start / span) else passes * passed
+        memory = 1 - 1 / (stated.burst_length * clear) if stated.burst_length else 0.0
+        both *= clear * (clear + (1 - clear) * max(memory, 0.0) ** (frame.index - earlier.index))
+        condition = passed * clear if heard else 1 - passed * clear
+        if condition < 1e-9:
+            return chance
+        return min(
+            max((both if heard else chance - both) / condition, chance * _LEAST_GUESS), 1 - (1 - chance) * _LEAST_GUESS
+        )
 
     def _mean_success(self, radio: Radio, snr_db: float, rate: float) -> float:
         if self._faded[0] != snr_db:

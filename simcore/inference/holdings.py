@@ -11,13 +11,16 @@ DOUBT = 1 / 256
 
 
 class Holdings:
-    """Frames are taken as heard independently, and so are the packets that one of them builds on."""
+    """The packets that one frame builds on are taken as held independently.
 
-    def __init__(self, confirmed: Container[str], tangled: Sequence[Sequence[str]]) -> None:
-        """``tangled`` has the packets of the combinations that it has reported as heard, and still has to solve."""
+    ``tangled`` has the packets of the combinations that it has heard and not solved, being ``short`` of equations.
+    """
+
+    def __init__(self, confirmed: Container[str], tangled: Sequence[Sequence[str]], short: int) -> None:
         self._confirmed = confirmed
         self._chance: dict[str, float] = {}
         self._tangled = tangled
+        self._reported_short = short
         self._mixed: dict[str, float] = {}
         """The packets in the present run of linear combinations, with their chance before it."""
         self._short = [1.0]
@@ -26,22 +29,25 @@ class Holdings:
     def of(self, packet: str) -> float:
         return 1.0 if packet in self._confirmed else self._chance.get(packet, 0.0)
 
-    def add_xor(self, packets: Sequence[str], heard: float, keeps: Callable[[str], bool]) -> None:
-        for packet, chance in self._alone(packets, heard).items():
-            if chance > self.of(packet) and keeps(packet):
-                self._chance[packet] = chance
+    def know(self, packet: str, *, held: bool) -> None:
+        self._chance[packet] = float(held)
 
-    def _alone(self, packets: Sequence[str], heard: float) -> dict[str, float]:
-        """Each packet's chance after a frame that is of use only if all its other packets are there."""
+    def add_xor(self, packets: Sequence[str], gives: Callable[[str], float]) -> None:
+        """``gives`` is the chance that the frame is heard, and a packet kept, if that is the only one lacking."""
+        for packet, others in self._others_held(packets).items():
+            if (held := self.of(packet)) < 1 and others:
+                self._chance[packet] = held + (1 - held) * others * gives(packet)
+
+    def _others_held(self, packets: Sequence[str]) -> dict[str, float]:
         before = list(map(self.of, packets))
-        left = list(accumulate(before, mul, initial=heard))
+        left = accumulate(before, mul, initial=1.0)
         right = list(accumulate(reversed(before), mul, initial=1.0))[-2::-1]
-        return {p: held + (1 - held) * a * b for p, held, a, b in zip(packets, before, left, right, strict=False)}
+        return dict(zip(packets, map(mul, left, right), strict=True))
 
     def add_combination(self, packets: Sequence[str], heard: float, keeps: Callable[[str], bool]) -> None:
         """Every combination that is heard counts as one new equation."""
         unknown = [packet for packet in packets if self.of(packet) < 1]
-        alone = self._alone(unknown, heard)
+        others = self._others_held(unknown)
         if self._mixed.keys().isdisjoint(unknown):
             self._mixed, self._short = {}, [1.0]
         short = self._short
@@ -62,7 +68,8 @@ class Holdings:
         lucky = math.prod(self._mixed.values())
         solved = max(0.0, short[0] - lucky) / (1 - lucky) if lucky < 1 else 1.0
         for packet in filter(keeps, unknown):
-            chance = max(alone[packet], 1 - (1 - self._mixed[packet]) * (1 - solved))
+            alone = self.of(packet) + (1 - self.of(packet)) * others[packet] * heard
+            chance = max(alone, 1 - (1 - self._mixed[packet]) * (1 - solved))
             self._chance[packet] = min(max(chance, DOUBT * heard), 1 - DOUBT)
 
     def _usable_equations(self, unknown: Sequence[str]) -> int:
@@ -71,4 +78,4 @@ class Holdings:
         for count, packets in enumerate(reversed(self._tangled), 1):
             seen.update(packet for packet in packets if packet not in self._confirmed)
             usable = max(usable, min(count - len(seen - wanted), len(seen & wanted) - 1))
-        return usable
+        return max(usable, len(seen & wanted) - self._reported_short)

@@ -22,15 +22,17 @@ class _Record:
         self.confirmed = set(has)
         self.chances = chances
         self.through = -1
-        self.rank = 0
+        self.rank = self.short = 0
+        self.heard_last = False
         self.tangled: deque[Sequence[str]] = deque(maxlen=256)
         """The packets of the latest combinations that it has heard, while it has unsolved equations."""
         self.unsettled: dict[int, Request] = {}
         """Its requests that are neither confirmed nor expired."""
         self.asked: dict[str, list[Request]] = {}
         """Its requests that are not confirmed, by packet."""
-        self.denied: dict[str, float] = {}
-        """When it last said that it lacks a packet."""
+        self.denials: list[tuple[float, str, bool]] = []
+        """When, since its last reported frame, it said that it lacks a packet; and whether that had been confirmed."""
+        self.last_try: dict[str, Frame] = {}
         self.holdings: Holdings | None = None
         self.frames_in_holdings = 0
 
@@ -103,18 +105,42 @@ class Insight:
     def _holdings(self, destination: str) -> Holdings:
         record = self._records[destination]
         if record.holdings is None:
-            record.holdings, record.frames_in_holdings = Holdings(record.confirmed, record.tangled), record.through + 1
+            record.holdings = Holdings(record.confirmed, record.tangled, record.short)
+            record.frames_in_holdings, record.last_try = record.through + 1, {}
+            for _, packet, was_held in reversed(record.denials):
+                record.holdings.know(packet, held=was_held)
+            denials = deque(record.denials)
+        else:
+            denials = deque()
         for frame, conditions in self._sent[record.frames_in_holdings :]:
             own = conditions[destination]
-            add = record.holdings.add_xor if frame.coefficients is None else record.holdings.add_combination
-            add(frame.packets, record.chances.at(own, frame.rate), partial(self._keeps, record, frame, own.link.delay))
+            while denials and denials[0][0] < frame.end + own.link.delay:
+                record.holdings.know(denials.popleft()[1], held=False)
+            if frame.coefficients is None:
+                record.holdings.add_xor(frame.packets, partial(self._gives, record, frame, own))
+            else:
+                keeps = partial(self._keeps, record, frame.end + own.link.delay)
+                record.holdings.add_combination(frame.packets, self._heard(record, frame, own, None), keeps)
+        for _, packet, _ in denials:
+            record.holdings.know(packet, held=False)
         record.frames_in_holdings = len(self._sent)
         return record.holdings
 
-    def _keeps(self, record: _Record, frame: Frame, delay: float, packet: str) -> bool:
-        arrival = frame.end + delay
-        if arrival <= record.denied.get(packet, -1.0):
-            return False
+    def _gives(self, record: _Record, frame: Frame, conditions: Conditions, packet: str) -> float:
+        if not self._keeps(record, frame.end + conditions.link.delay, packet):
+            return 0.0
+        failed, record.last_try[packet] = record.last_try.get(packet), frame
+        return self._heard(record, frame, conditions, failed)
+
+    def _heard(self, record: _Record, frame: Frame, conditions: Conditions, failed: Frame | None) -> float:
+        """Judged by the try that must have ``failed`` for this one to matter, or else by the last reported frame."""
+        stated = conditions.link.statistics
+        if not (stated.burst_length or stated.coherence_time) or (failed is None and record.through < 0):
+            return record.chances.at(conditions, frame.rate)
+        earlier = failed or self._sent[record.through][0]
+        return record.chances.given(conditions, frame, earlier, heard=failed is None and record.heard_last)
+
+    def _keeps(self, record: _Record, arrival: float, packet: str) -> bool:
         return self._header.overhear or any(
             request.release < arrival and on_time(arrival, request.deadline) for request in record.asked.get(packet, ())
         )
@@ -150,8 +176,8 @@ class Insight:
         record = self._records[request.destination]
         self._news.append(Released(request.release, request))
         if lacks:
+            record.denials.append((request.release, request.packet, request.packet in record.confirmed))
             record.confirmed.discard(request.packet)
-            record.denied[request.packet] = request.release
         if lacks or request.packet in self._carried:
             record.holdings = None
         if request.packet in record.confirmed:
@@ -172,6 +198,12 @@ class Insight:
             record.chances.note(conditions[name], frame.rate, heard=frame.index not in lost)
         self._news.append(Reported(receipt.time, name, tuple(heard), tuple(missed)))
         record.through, record.rank, record.holdings = max(record.through, receipt.through), receipt.rank, None
+        record.short, record.heard_last = (
+            receipt.short,
+            record.through not in lost if heard or missed else record.heard_last,
+        )
+        if record.denials and record.through >= 0:
+            record.denials = [denial for denial in record.denials if denial[0] >= self._sent[record.through][0].end]
         record.tangled.extend(frame.packets for frame in heard if frame.coefficients)
         if not receipt.rank:
             record.tangled.clear()

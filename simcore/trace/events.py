@@ -181,6 +181,8 @@ class Receipt(_Event, frozen=True):
     """The frames that it did not hear."""
     rank: int = 0
     evicted: tuple[str, ...] = ()
+    short: int = 0
+    """How many more equations it needs to solve all that it has."""
 
 
 class Eviction(_Event, frozen=True):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from channel import GilbertElliott, IndependentLoss, Link, LossModel
-from simcore import About, LinkStatistics, PluginError, Scheduler, Transmission, Wait, events, news
+from simcore import About, InputWarning, LinkStatistics, PluginError, Scheduler, Transmission, Wait, events, news
 from tests.support import all_of, cell, frames, recorded, watched, write
 
 STREAM = {"period": 1.5, "count": 1500, "playout_delay": 12}
@@ -45,6 +45,20 @@ def assert_calibrated(cases, tolerance):
     for key, members in bins.items():
         said, happened = np.mean(members, axis=0)
         assert happened == pytest.approx(said, abs=0 if key < 2 else tolerance + 3 * (0.25 / len(members)) ** 0.5)
+
+
+def holds_and_truth(scenario, name):
+    simulation, cases = scenario.simulation(name, detail="summary"), []
+    while (view := simulation.next_decision()) is not None:
+        for request in (*view.pending, *view.unconfirmed):
+            cases.append(
+                (
+                    view.holds(request.destination, request.packet),
+                    request.packet in simulation.holds(request.destination),
+                )
+            )
+        simulation.decide(simulation.scheduler.choose(view))
+    return cases
 
 
 class Unstated(LossModel):
@@ -93,17 +107,32 @@ def test_holds_is_calibrated(name, reports, tolerance):
     scenario = cell(
         {"loss": 0.1}, {"loss": 0.3}, {"loss": 0.5}, streams=[STREAM | {"period": 2.5, "count": 600}], reports=reports
     )
-    simulation, cases = scenario.simulation(name, detail="summary"), []
-    while (view := simulation.next_decision()) is not None:
-        for request in (*view.pending, *view.unconfirmed):
-            cases.append(
-                (
-                    view.holds(request.destination, request.packet),
-                    request.packet in simulation.holds(request.destination),
-                )
-            )
-        simulation.decide(simulation.scheduler.choose(view))
-    assert_calibrated(cases, tolerance)
+    assert_calibrated(holds_and_truth(scenario, name), tolerance)
+
+
+@pytest.mark.parametrize("reports", ["none", {"mode": "periodic", "period": 7, "delay": 1}])
+@pytest.mark.parametrize(
+    ("link", "channel"),
+    [
+        ({"loss": GilbertElliott(0.05, 0.1)}, {}),
+        (
+            {"snr_db": 10},
+            {"rate_table": [{"rate": 1000, "snr_db": 7}], "propagation": {"fading": "rayleigh", "coherence_time": 8}},
+        ),
+    ],
+)
+def test_holds_knows_that_repeats_fail_together_in_a_burst_or_a_fade(link, channel, reports):
+    scenario = cell(
+        {"count": 6, **link}, streams=[STREAM | {"period": 3, "count": 300}], reports=reports, channel=channel
+    )
+    assert_calibrated(holds_and_truth(scenario, "repeat"), 0.03)
+
+
+def test_a_packet_stays_held_when_the_one_that_decoded_it_is_evicted():
+    demand = {"items": 6, "think_time": 1, "cache": 2, "duration": 300}
+    cases = holds_and_truth(cell({"count": 5}, demand=demand, reports={"mode": "periodic", "period": 9}), "dsf")
+    assert len(cases) > 500
+    assert (0, True) not in cases
 
 
 def test_news_tells_everything_once_and_in_order():
@@ -183,8 +212,12 @@ def test_models_and_plugins_state_their_statistics():
     ]
     assert scenario.replace(link_knowledge="reports").simulation().view().statistics("d1") == LinkStatistics()
     Stated.statistics = lambda self: LinkStatistics(loss=60)
-    with pytest.raises(PluginError, match=r"for d2 .* not LinkStatistics with values in their ranges"):
+    with pytest.raises(PluginError, match="out of their ranges"):
         scenario.run()
+    for own_meaning in (lambda self: {"lost": 0}, lambda self: 1 / 0, []):
+        Stated.statistics = own_meaning
+        with pytest.warns(InputWarning, match="so the source estimates"):
+            assert scenario.simulation().view().statistics("d2") == LinkStatistics()
 
 
 @pytest.mark.parametrize(("proactive", "sent"), [(False, 1), (True, 4)])
