@@ -124,4 +124,7 @@ class Port:
             passage = self.link.carry(now, rate)
         if self._loss is not None and self._loss.erases(now) and passage == "heard":
             passage = "erased"
-        return "out_of_range" if self.absent else passage
+        if self.present == ALWAYS:
+            return passage
+        stays = on_time(now + self._phy.airtime(rate) + self.delay, self.present[1])
+        return passage if stays and not self.absent else "out_of_range"

@@ -85,9 +85,13 @@ def test_an_absent_destination_neither_asks_nor_hears_nor_reports():
 
 def test_listed_wants_are_asked_for_on_arrival():
     wants = [{"packet": "old", "deadline": 2}, "a", "b", {"packet": "late", "release": 9}]
-    result = cell({"present": [5, 5.5], "wants": wants}).run("edf")
-    assert (frames(result), outcomes(result)[1:]) == ([(5, "a")], [("d1", "b", "missed", "passed_over")])
-    assert result.explain("b").endswith("While there was time, d1 was not there from 5.5 s on.")
+    result = cell({"present": [5, 6.5], "wants": wants}).run("edf")
+    assert (frames(result), result.audit()) == ([(5, "a"), (6, "b")], [])
+    assert outcomes(result) == [("d1", "a", "on_time", None), ("d1", "b", "missed", "out_of_range")]
+    assert result.explain("b").splitlines()[1:] == [
+        "Frame 1 carried b at 1 kb/s, from 6 s to 7 s: d1 was not there.",
+        "Missed: d1 was not there for the last frame that carried it. After that, d1 was not there from 7 s on.",
+    ]
 
 
 def test_a_movement_file_shows_when_a_node_is_there(tmp_path):
