@@ -32,6 +32,8 @@ class Decider:
     ) -> None:
         self.decisions = 0
         self.proactive = type(scheduler).proactive is True
+        self.overruled = False
+        """Whether a script has made a decision, so that the scheduler's claim is not about this run."""
         self.hands_over = False
         """Whether the next decision is left to a script."""
         self.question: View | None = None
@@ -97,6 +99,7 @@ class Decider:
         """Answer the open question. An illegal decision raises an error, and leaves the question open."""
         assert self.question is not None
         self._resume(checked(decision, self._name, self.question, self._packets))
+        self.overruled = True
 
     def let_scheduler_answer(self) -> None:
         assert self.question is not None

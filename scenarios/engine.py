@@ -8,7 +8,7 @@ import msgspec
 from channel.access import MEAN_BACKOFF
 from channel.lookout import Lookout
 from channel.medium import Medium
-from channel.port import Port
+from channel.port import ALWAYS, Port
 from nodes.backlog import Backlog
 from nodes.cache import Cache
 from nodes.causes import Witness
@@ -26,7 +26,7 @@ from nodes.wants import Wants
 from nodes.watchdog import Watchdog
 from scenarios.setup import Setup
 from scenarios.traffic import batches
-from simcore import Result, Scheduler
+from simcore import Claim, Result, Scheduler
 from simcore.clock import Clock
 from simcore.plugins import fresh_copy
 from simcore.trace.events import Detail, End, Header
@@ -90,6 +90,8 @@ class Engine:
 
     def finish(self) -> Result:
         recorder, receivers, setup = self.recorder, self.desk.receivers, self.setup
+        if any(member.present != ALWAYS for member in setup.members):
+            self.lookout.refresh()
         recorder.expire_all()
         end = max(
             self.source.last_awake, self.medium.free_at, self.reports.last_sent, self.desk.last_busy, self._last_due()
@@ -104,7 +106,9 @@ class Engine:
                 for cause in witness.causes(failure):
                     recorder.record(cause)
         claim = final_claim(self._scheduler, recorder.trace.header.scheduler, self.clock.now)
-        if self.views.model != "ideal" and not (claim.expected and self.views.model == "memoryless"):
+        if self.decider.overruled:
+            claim = Claim()
+        elif self.views.model != "ideal" and not (claim.expected and self.views.model == "memoryless"):
             claim = msgspec.structs.replace(claim, proven=claim.proven and False, upper_bound=None)
         recorder.record(End(end, claim, {name: receiver.wasted for name, receiver in receivers.items()}))
         recorder.close()

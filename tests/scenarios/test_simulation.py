@@ -263,3 +263,11 @@ def test_a_long_run_shows_its_progress_in_a_terminal(terminal, monkeypatch, caps
     monkeypatch.setenv("TERM", "xterm")
     cell({"wants": "rest"}, packets=4).run(Slow("p1", "p2", "p3", "p4"))
     assert bool(re.search(r"Slow.*(25|50|75)%", capsys.readouterr().err)) == terminal
+
+
+def test_a_decision_of_a_script_voids_the_claim_of_the_scheduler():
+    simulation = load(MOTIVATING).simulation("optimal")
+    simulation.step()
+    simulation.next_decision()
+    simulation.decide(None)
+    assert (simulation.run().proven, simulation.run().planned_benefit) == (None, None)
