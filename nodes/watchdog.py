@@ -12,6 +12,8 @@ from simcore.model import Request
 CHECK_EVERY = 10_000
 MAX_FRUITLESS = 50_000
 """Decisions without progress, where nothing but the scheduler stands in the way."""
+_WAITS_A_FRAME = 6
+"""Waits are cheap, and a scheduler that polls makes many."""
 MAX_HOPEFUL = 3_000_000
 """The same where a link could still turn for the better. A deadline or a release within so many lifts both limits."""
 
@@ -36,7 +38,7 @@ class Watchdog:
         self.next_check = decisions + CHECK_EVERY
         self._fruitless = 0 if self._has_progressed() else self._fruitless + CHECK_EVERY
         pace, self._checked_at = (now - self._checked_at) / CHECK_EVERY, now
-        if self._fruitless >= MAX_FRUITLESS:
+        if self._fruitless >= MAX_FRUITLESS * (_WAITS_A_FRAME if what == "waits" else 1):
             self._stop_unless_hopeful(now, pace, what)
 
     def _has_progressed(self) -> bool:
@@ -63,7 +65,7 @@ class Watchdog:
         why = ": either the frames cannot serve it, or its link loses them all" if wanted and what == "frames" else ""
         raise PluginError(
             f"scheduler {self._scheduler} at t = {now:g} s: no progress in {self._fruitless:,} {what}, and no "
-            f"deadline will stop it. {left}{why}"
+            f"deadline is near enough to stop it. {left}{why}"
         )
 
     def _may_improve(self, request: Request) -> bool:

@@ -75,7 +75,7 @@ class Chatterer(Scheduler):
 
 
 def test_waiting_or_sending_for_ever_is_an_error_unless_a_deadline_ends_it(short_fuse):
-    with pytest.raises(PluginError, match=r"Dawdler at t = .* no progress in 100 waits.* d1 still wants a$"):
+    with pytest.raises(PluginError, match=r"Dawdler at t = .* no progress in 600 waits.* d1 still wants a$"):
         cell({"wants": ["a"]}).run(Dawdler(1e99))
     with pytest.raises(PluginError, match="no progress in 100 frames"):
         cell({"wants": ["a"]}, reports="none").run(Chatterer())
