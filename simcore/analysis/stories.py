@@ -97,7 +97,10 @@ class Narrator:
         frames = self._carrying[request.packet]
         until = outcome.time if outcome and (outcome.arrival is not None or outcome.cache) else math.inf
         stop = bisect_left(frames, True, key=lambda frame: not on_time(frame.end, until))
-        return frames[bisect_left(frames, request.time, key=_END) if request.cache or request.lacks else 0 : stop]
+        frames = frames[bisect_left(frames, request.time, key=_END) if request.cache or request.lacks else 0 : stop]
+        if outcome and outcome.frame is not None and all(frame.index != outcome.frame for frame in frames):
+            frames += self._frames[outcome.frame : outcome.frame + 1]  # A combination of others gave the last equation.
+        return frames
 
     def _about_frame(self, request: Release, frame: Frame) -> Iterator[str]:
         yield (
@@ -113,28 +116,34 @@ class Narrator:
         reception = self._receptions.get((frame.index, name))
         if reception is None:
             return "the trace ends before it arrives"
+        if request.cache and request.deadline is not None and not on_time(reception.time, request.deadline):
+            return f"it got there at {format_time(reception.time)}, when {name} had given up"
         if decode := self._decodes.get((frame.index, name, request.packet)):
-            verb = "received" if len(frame.packets) == 1 else "decoded"
+            verb = "received" if frame.packets == (request.packet,) else "decoded"
             helped = f" using {abridge(decode.used)}" if decode.used else ""
             later = f" from its buffer at {format_time(decode.time)}" if decode.time > reception.time else ""
             dropped = ", but dropped it as not yet wanted" if not decode.kept and decode.time <= request.time else ""
             return f"{name} {verb} {request.packet}{later}{helped}{dropped}"
         if reception.fate == "out_of_range":
-            if (link := self._link(name, frame.start)) and link.absent:
+            if self._was_absent(reception, frame):
                 return f"{name} was not there"
             return f"{name} was out of range, as its link {self._link_state(name, frame.start)}"
         if reception.fate == "erased":
             return f"it was erased on the way to {name}"
-        if frame.coefficients:
+        if frame.coefficients and request.packet in reception.lacking:
             return f"{name} heard it, but had too few equations to solve for {request.packet}"
         others = [packet for packet in reception.lacking if packet != request.packet]
-        if not others:
+        if not others or request.packet not in reception.lacking:
             return f"{name} already held {request.packet}"
         return f"{name} heard it but could not decode it, for lack of {abridge(others)}"
 
     def _link(self, name: str, time: float) -> Link | None:
         links = self._links[name]
         return links[max(bisect_right(links, time, key=_TIME) - 1, 0)] if links else None
+
+    def _was_absent(self, reception: Reception, frame: Frame) -> bool:
+        links = (self._link(reception.destination, time) for time in (frame.start, math.nextafter(reception.time, 0)))
+        return any(link and link.absent for link in links)
 
     def _link_state(self, name: str, time: float) -> str:
         link = self._link(name, time)
@@ -158,10 +167,21 @@ class Narrator:
     def _missed(self, request: Release, outcome: Outcome) -> str:
         causes = self._causes[request.request]
         if not causes:
-            return f"Missed: {_REASONS.get(outcome.reason, 'no reason is given')}{self._no_cause()}"
+            return f"Missed: {self._reason(request, outcome)}{self._no_cause()}"
         if outcome.reason == "link_too_slow" and causes[0].cause in _OF_THE_LINK:
             return f"Missed: {self._told(request, causes)}."
-        return f"Missed: {_REASONS.get(outcome.reason, 'no reason is given')}. {self._meanwhile(request, causes)}"
+        return f"Missed: {self._reason(request, outcome)}. {self._meanwhile(request, causes)}"
+
+    def _reason(self, request: Release, outcome: Outcome) -> str:
+        name, deadline = request.destination, math.inf if request.deadline is None else request.deadline
+        for frame in reversed(self._frames_for(request, outcome)) if outcome.reason == "out_of_range" else ():
+            if (reception := self._receptions.get((frame.index, name))) and on_time(reception.time, deadline):
+                if self._was_absent(reception, frame):
+                    return f"{name} was not there for the last frame that carried it"
+                if (link := self._link(name, frame.start)) and not link.max_rate:
+                    return "the link was down for the last frame that carried it"
+                break
+        return _REASONS.get(outcome.reason, "no reason is given")
 
     def _why_late(self, request: Release) -> str:
         causes = self._causes[request.request]
