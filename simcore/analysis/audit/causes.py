@@ -73,7 +73,10 @@ class _Facts:
                 # The decision at the very start may be the one that sent the frame which the source counts on.
                 later = [position for position in decisions if self._decisions[position].time > since]
                 given_up = cause.cause == "assumed" or (request.destination, request.packet) in self._gave_up
-                return given_up and not any(self._was_pending(request, position) for position in later)
+                sent = (bool(self._frames) and self._frames[0].start <= since) or request.packet in self._header.has[
+                    request.destination
+                ]
+                return given_up and sent and not any(self._was_pending(request, position) for position in later)
             case "passed_over":
                 chosen = [frame for frame in frames if frame.start >= since]
                 instead = bool(chosen) and all(request.packet not in frame.packets for frame in chosen)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from simcore.deadlines import on_time
 from simcore.gf256 import TIMES
-from simcore.trace.events import Decode, Eviction, Frame, Link, Reception, Release
+from simcore.trace.events import Decode, Eviction, Frame, Link, Receipt, Reception, Release
 from simcore.trace.trace import Trace
 
 _HEARD = ("decoded", "redundant", "undecodable", "stored")
@@ -23,6 +23,8 @@ class Decoding:
         """For each request that was served: when, and by which frame."""
         self.setback: dict[int, str] = {}
         """For each request, what became of the last frame that carried it in time and did not bring it."""
+        self.heard_at: dict[str, list[float]] = defaultdict(list)
+        self._kept: dict[str, set[str]] = defaultdict(set)
         self._trace = trace
         self._frames: dict[int, Frame] = {}
         self._holds = {name: set(packets) for name, packets in trace.header.has.items()}
@@ -53,8 +55,12 @@ class Decoding:
             elif isinstance(event, Decode):
                 yield from self._decode(event)
             elif isinstance(event, Eviction):
+                if event.packet not in self._holds[event.destination]:
+                    yield f"impossible eviction: {event.destination} does not hold {event.packet}"
                 self._holds[event.destination].discard(event.packet)
                 self._owed[event.destination].clear()  # What relied on it is out of reach again.
+            elif isinstance(event, Receipt) and (invented := set(event.gained) - self._kept[event.destination]):
+                yield f"impossible report: {event.destination} has not decoded {min(invented)}"
         for name in list(self._owed) if self._trace.complete else ():
             yield from self._unpaid(name)
 
@@ -81,6 +87,10 @@ class Decoding:
             if (name, frame.index) in self._too_fast:
                 yield f"impossible reception: frame {frame.index} is too fast for the link to {name}"
             self._heard[name, frame.index] = self._latest[name] = reception.time
+            self.heard_at[name].append(reception.time)
+            fates = ("redundant", "decoded", "stored" if self._trace.header.buffer else "undecodable")
+            if frame.coefficients is None and reception.fate != fates[min(len(lacking), 2)]:
+                yield f"impossible reception: frame {frame.index} is not {reception.fate} at {name}"
             self._take_in(name, frame, lacking)
         for packet in lacking:
             for request in self._wanted.get((name, packet), ()):
@@ -119,6 +129,7 @@ class Decoding:
             yield f"impossible decode: {name} must {'keep' if keeps else 'drop'} {packet} from frame {decode.frame}"
         if keeps:
             self._holds[name].add(packet)
+            self._kept[name].add(packet)
             for frame in self._buffered.pop((name, packet), ()):
                 if len(lacking := set(frame.packets) - self._holds[name]) == 1:
                     owed[lacking.pop()] = frame.index

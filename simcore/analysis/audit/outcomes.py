@@ -1,13 +1,14 @@
 """Each request's verdict and reason, against what the frames and the links make of it."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 from operator import attrgetter
 
 from simcore.analysis.audit.decoding import Decoding, meets
-from simcore.trace.events import Link, Outcome, Release
+from simcore.trace.events import End, Link, Outcome, Release
 from simcore.trace.trace import Trace
 
 DRIFT = 2e-6
@@ -67,6 +68,28 @@ def wrong_outcomes(trace: Trace, decoding: Decoding) -> Iterator[str]:
             reasons += [decoding.setback.get(request.request, "passed_over")]
         if outcome.reason not in reasons:
             yield f"wrong reason: {name_of(request)} is {verdict} with the reason {outcome.reason}, not {reasons[0]}"
+
+
+def wrong_waste(trace: Trace, decoding: Decoding) -> Iterator[str]:
+    """A heard frame is wasted if it finds a request in time, and serves none. Arrivals come before releases."""
+    last = trace.events[-1] if trace.events else None
+    if not isinstance(last, End) or last.wasted is None:
+        return
+    requests = defaultdict(list)
+    for release in trace.of(Release):
+        requests[release.destination].append((release, decoding.arrival.get(release.request, (math.inf,))[0]))
+    for name in trace.header.has:
+        times, useful = decoding.heard_at[name], set()
+        changes = [0] * (len(times) + 1)
+        for release, arrival in requests[name]:
+            first = bisect_right(times, release.time)
+            stop = bisect_left(times, True, first, key=lambda time: time > arrival or not meets(time, release.deadline))
+            changes[first], changes[stop] = changes[first] + (stop > first), changes[stop] - (stop > first)
+            if stop > first and times[stop - 1] == arrival:
+                useful.add(arrival)
+        wasted = sum(map(bool, accumulate(changes))) - len(useful)
+        if wasted != last.wasted.get(name):
+            yield f"wrong figure: {name} wasted {wasted} receptions, not {last.wasted.get(name)}"
 
 
 def _reasons(request: Release, verdict: str, decoding: Decoding, links: Links) -> list[str | None]:

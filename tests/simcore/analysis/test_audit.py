@@ -9,6 +9,7 @@ from tests.support import (
     MOTIVATING,
     Script,
     cell,
+    recorded,
     xorcast,
 )
 
@@ -83,3 +84,23 @@ def test_a_false_cause(cause):
     for changes in ({"cause": cause}, {"copies": 0}):
         (fault,) = Result(tampered(result, events.Cause, 0, **changes)).audit()
         assert fault.startswith("wrong cause")
+
+
+@pytest.mark.parametrize(
+    ("kind", "position", "changes", "fault"),
+    [
+        (events.Reception, 0, {"fate": "out_of_range"}, "impossible reception: the link"),
+        (events.Reception, 1, {"fate": "erased"}, "impossible reception: the link"),
+        (events.Reception, 0, {"copies": 0}, "impossible reception: frame 0 passes d1 0 times"),
+        (events.Reception, 0, {"time": 1.5}, "impossible reception: frame 0 reaches d1 before"),
+        (events.Reception, 2, {"fate": "undecodable"}, "impossible reception: frame 1 is not undecodable"),
+        (events.Frame, 0, {"end": 1.0}, "overlap: frame 0 ends"),
+        (events.Receipt, 0, {"gained": ("a",)}, "impossible report"),
+        (events.End, 0, {"wasted": {"d1": 1, "d2": 0}}, "wrong figure"),
+    ],
+)
+def test_forged_links_and_reports(kind, position, changes, fault):
+    channel = {"header": 500, "propagation": {"delay": 0.5}}
+    result = cell({"wants": ["a"], "loss": recorded(1)}, {"max_rate": 10}, channel=channel).run()
+    assert result.audit() == []
+    assert any(found.startswith(fault) for found in Result(tampered(result, kind, position, **changes)).audit())

@@ -1,0 +1,61 @@
+"""The medium and the links: what was on the air when, and whom it could reach."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from simcore.analysis.audit.outcomes import DRIFT, Links
+from simcore.deadlines import on_time
+from simcore.trace.events import Frame, Header, Reception, Report
+from simcore.trace.trace import Trace
+
+_DIFS = 34e-6
+
+
+def _airtime(header: Header, rate: float) -> float:
+    if header.phy == "ideal":
+        return (header.packet_size + header.header) / rate
+    return 20e-6 + 4e-6 * math.ceil((22 + header.packet_size) / (rate / 250_000))
+
+
+def overlaps(trace: Trace) -> Iterator[str]:
+    uses = [(frame.start, frame.end, f"frame {frame.index}") for frame in trace.of(Frame)]
+    uses += [(r.time, r.end, f"a report of {r.destination}") for r in trace.of(Report) if r.end != r.time]
+    free_at, holder = 0.0, "the start of the run"
+    for frame in trace.of(Frame):
+        if frame.rate <= 1e-31 or not on_time(frame.start + _airtime(trace.header, frame.rate), frame.end):
+            yield f"overlap: frame {frame.index} ends at {frame.end!r} s, before its bits can have been sent"
+    wait = _DIFS if trace.header.mean_backoff else 0.0
+    for start, end, name in sorted(uses):
+        if not on_time(free_at + wait, start):
+            yield f"overlap: {name} starts at {start!r} s, but {holder} holds the medium until {free_at + wait!r} s"
+        if end + trace.header.gap > free_at:
+            free_at, holder = end + trace.header.gap, name
+
+
+def impossible_receptions(trace: Trace) -> Iterator[str]:
+    """Format 1 has too little of its links for this."""
+    if trace.header.version < 2:
+        return
+    links, frames = Links(trace), {frame.index: frame for frame in trace.of(Frame)}
+    receptions = trace.of(Reception)
+    counts = Counter((reception.frame, reception.destination) for reception in receptions)
+    for index in frames if trace.complete else ():
+        for name in trace.header.has:
+            if counts[index, name] != 1:
+                yield f"impossible reception: frame {index} passes {name} {counts[index, name]} times"
+    for reception in receptions:
+        name, frame = reception.destination, frames.get(reception.frame)
+        if frame is None or not (states := [link for _, link in links.during(name, frame.start, reception.time)]):
+            continue
+        # A script may replace a link at the very instant at which a frame has started on the old one.
+        candidates = [
+            states[0],
+            *(link for _, link in links.during(name, math.nextafter(frame.start, -1), frame.start)),
+        ]
+        if not on_time(frame.end + min(link.delay for link in candidates) - DRIFT, reception.time):
+            yield f"impossible reception: frame {frame.index} reaches {name} before it can have got there"
+        out_of_range = reception.fate == "out_of_range"
+        possible = any(not link.hard_limit or out_of_range == (frame.rate > link.max_rate) for link in candidates)
+        if not (possible or (out_of_range and any(link.absent for link in states))):
+            yield f"impossible reception: the link to {name} does not make frame {frame.index} {reception.fate}"
