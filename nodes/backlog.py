@@ -30,12 +30,7 @@ class Backlog:
     def __init__(self, clock: Clock, lookout: Lookout, header: Header, ports: Sequence[Port]) -> None:
         self.touched: dict[str, None] = {}
         self.jumbled: set[Belief] = set()
-        self.beliefs = {
-            port.name: Belief(
-                port, header.has[port.name], self, overhear=header.overhear, tracing=header.detail == "full"
-            )
-            for port in ports
-        }
+        self.beliefs = {port.name: Belief(port, header, self) for port in ports}
         self.has: Mapping[str, PacketSet] = MappingProxyType({n: PacketSet(b.has) for n, b in self.beliefs.items()})
         self.out_of_reach: set[int] = set()
         """The requests that their link could not have met at any moment so far."""

@@ -1,14 +1,14 @@
 """What the source believes about one destination."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Literal, Protocol
 
 from channel.port import Port
 from nodes.equations import Equations
 from simcore.deadlines import on_time
 from simcore.model import Request
-from simcore.trace.events import Frame, Receipt
+from simcore.trace.events import Frame, Header, Receipt
 
 Guess = Literal["assumed", "gave_up"]
 
@@ -34,9 +34,9 @@ class Belief:
     urgent is in any of these states.
     """
 
-    def __init__(self, port: Port, has: Iterable[str], listener: Listener, *, overhear: bool, tracing: bool) -> None:
+    def __init__(self, port: Port, header: Header, listener: Listener) -> None:
         self.port = port
-        self.has = dict.fromkeys(has)
+        self.has = dict.fromkeys(header.has[port.name])
         self.pending: dict[str, Request] = {}
         self.blocked: dict[str, Request] = {}
         self.awaited: dict[str, Frame] = {}
@@ -48,8 +48,9 @@ class Belief:
         """When the destination last said that it lacks each packet."""
         self._listener = listener
         self._touched = listener.touched
-        self._overhear = overhear
-        self._tracing = tracing
+        self._overhear = header.overhear
+        self._caches = header.caches
+        self._tracing = header.detail == "full"
         self._behind: dict[str, list[Request]] = {}
         self._timeouts: dict[str, int] = {}
         self._reported_equations = Equations()
@@ -157,7 +158,10 @@ class Belief:
         rows = equations.rows
         if solved:
             self._touched.update(dict.fromkeys(solved))
-        return [*solved, *[packet for packet in frame.packets if packet in rows and not rows[packet]]]
+        solved += [packet for packet in frame.packets if packet in rows and not rows[packet]]
+        if self._caches:
+            equations.drop_solved()
+        return solved
 
     def learn(self, receipt: Receipt, equations: Equations) -> None:
         """Take in a report: whatever it does not confirm was lost."""

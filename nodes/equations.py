@@ -103,6 +103,11 @@ class Equations:
             heappush(self.spare_shifts, self.shifts.pop(packet))
         return oldest
 
+    def drop_solved(self) -> None:
+        for packet in [packet for packet, row in self.rows.items() if not row]:
+            del self.rows[packet]
+            self.data.pop(packet, None)
+
     def substitute(self, packet: str, data: bytes = b"") -> list[str]:
         """Take ``packet`` as known from now on, and return the other packets that this solves."""
         solved = self.add([(packet, 1)], data) if self.rows.get(packet) or packet in self.shifts else []

@@ -67,6 +67,8 @@ class Receiver:
                     self._receive_combination(frame, data, frame.coefficients)
                 if served == wants.served and wants.any_in_time(inbox.time):
                     self.wasted += 1
+                if self.cache:
+                    self.equations.drop_solved()
             if after_frame is not None:
                 after_frame(self)
 

@@ -141,6 +141,7 @@ def _header(setup: Setup, scheduler: str, detail: Detail) -> Header:
         radio=setup.radio,
         link_knowledge=setup.link_knowledge,
         streams=tuple(flow.name for flow in setup.flows),
+        caches=setup.demand is not None,
     )
 
 

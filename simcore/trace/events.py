@@ -45,6 +45,8 @@ class Header(Struct, frozen=True, kw_only=True):
     radio: Radio | None = None
     link_knowledge: Literal["statistics", "reports"] = "statistics"
     streams: tuple[str, ...] = ()
+    caches: bool = False
+    """Whether the destinations are on-demand clients, which keep no solved packet but in their caches."""
 
 
 class _Event(Struct, frozen=True, gc=False, omit_defaults=True, tag_field="event", tag=str.lower):

@@ -104,3 +104,16 @@ def test_a_packet_that_came_went_and_is_wanted_again_between_two_reports_is_sent
     demand = {"items": 3, "think_time": 0.1, "cache": cache, "duration": 25}
     result = cell({"count": 3, "max_rate": 5000, "loss": 0.3}, demand=demand, reports=reports).run("edf", seed=seed)
     assert (result.miss_ratio, result.audit()) == (0, [])
+
+
+@pytest.mark.parametrize("reports", REPORTS)
+def test_solved_equations_are_no_second_cache(reports):
+    demand = {"items": 4, "think_time": 0.5, "cache": 0, "duration": 40}
+    result = cell({"count": 4, "max_rate": 5000}, demand=demand, reports=reports).run("rlnc", seed=1)
+    carried = {frame.index: frame.packets for frame in result.transmissions}
+    decodes = list(result.trace.of(events.Decode))
+    for name in {decode.destination for decode in decodes}:
+        own = [decode for decode in decodes if decode.destination == name]
+        assert len(own) <= len(carried)  # Each packet that is solved takes an equation of its own.
+    assert decodes
+    assert result.audit() == []

@@ -50,6 +50,8 @@ class Decoding:
             elif isinstance(event, Release):
                 yield from self._release(event)
             elif isinstance(event, Reception):
+                if self._trace.header.caches:
+                    self._combinations[event.destination].drop_fixed()
                 yield from self._unpaid(event.destination)
                 yield from self._receive(event)
             elif isinstance(event, Decode):
@@ -182,6 +184,9 @@ class _Span:
         solved = self.add({packet: 1})
         self._rows.pop(packet, None)
         return solved
+
+    def drop_fixed(self) -> None:
+        self._rows = {lead: row for lead, row in self._rows.items() if len(row) > 1}
 
     def fixes(self, packet: str) -> bool:
         return len(self._rows.get(packet, ())) == 1
