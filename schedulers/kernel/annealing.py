@@ -14,21 +14,21 @@ _HURRY = 0.005
 
 def anneal(
     plan: Ints, frames: int, lacks: Floats, value: Floats, left: Floats, chance: Floats, airtime: Floats, gap: float,
-    heat: float, work: int, seed: int,
+    lasting: Floats, heat: float, work: int, seed: int,
 ) -> tuple[Ints, float]:  # fmt: skip
     """The best plan met on the way from the first ``frames`` rows of ``plan``, and what it earns.
 
     Tables are packet by destination, but ``chance`` is frame by rate by destination. A packet is kept if it comes
-    within ``left``.
+    within ``left``. The share ``lasting`` of a link's losses would hit a repetition too.
     """
     np.random.seed(seed)
     scratch, trial, best = np.empty(lacks.shape), plan.copy(), plan.copy()
-    earned, frames, spent = _expect(plan, frames, lacks, value, left, chance, airtime, gap, scratch)
+    earned, frames, spent = _expect(plan, frames, lacks, value, left, chance, airtime, gap, lasting, scratch)
     most, best_frames = earned, frames
     while spent < work:
         _copy(plan, trial, frames)
         count = _change(trial, frames, len(lacks), len(airtime))
-        gain, count, steps = _expect(trial, count, lacks, value, left, chance, airtime, gap, scratch)
+        gain, count, steps = _expect(trial, count, lacks, value, left, chance, airtime, gap, lasting, scratch)
         spent += steps
         if gain >= earned + heat * (1 - spent / work) * math.log(np.random.random() + 1e-300):
             plan, trial, frames, earned = trial, plan, count, gain
@@ -86,7 +86,7 @@ def _change(plan: Ints, frames: int, packets: int, rates: int) -> int:
 
 def _expect(
     plan: Ints, frames: int, start: Floats, value: Floats, left: Floats, chance: Floats, airtime: Floats, gap: float,
-    lacks: Floats,
+    lasting: Floats, lacks: Floats,
 ) -> tuple[float, int, int]:  # fmt: skip
     """What the plan earns if holdings are independent, how many frames it takes to, and the work of finding out."""
     packets, destinations = start.shape
@@ -99,9 +99,10 @@ def _expect(
         time += airtime[rate]
         work += destinations * plan[f, SIZE]
         for d in range(destinations):
-            holds_rest, missing = chance[f, rate, d], -1
-            if holds_rest == 0:
+            heard = chance[f, rate, d]
+            if heard <= 0:
                 continue
+            holds_rest, missing = 1.0, -1
             for place in range(PACKETS, last):
                 if lacks[plan[f, place], d] < 1:
                     holds_rest *= 1 - lacks[plan[f, place], d]
@@ -115,8 +116,8 @@ def _expect(
                 p = plan[f, place]
                 if lacks[p, d] > 0 and left[p, d] >= time:
                     gained = holds_rest * lacks[p, d] / (1 - lacks[p, d]) if missing < 0 else holds_rest
-                    lacks[p, d] -= gained
-                    total += gained * value[p, d] * (1 - _HURRY * time / left[p, d])
+                    lacks[p, d] -= gained * min(heard + (1 - heard) * lasting[d], 1.0)
+                    total += gained * heard * value[p, d] * (1 - _HURRY * time / left[p, d])
         time += gap
         useful = f + 1 if total > before else useful
     return total, useful, work

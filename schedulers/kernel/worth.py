@@ -9,8 +9,8 @@ from schedulers.kernel.worlds import LACKS, SEEN, WORLDS, Floats, Ints
 
 NEVER = 1e15
 """The time left where there is no deadline. Where nothing is wanted, it is infinite."""
-_FULL, _HASTE = 1.3, 0.35
-_OWN, _FLOOR, _BEHIND = 0.65, 0.08, 0.4
+_FULL, _HASTE = 1.3, 0.4
+_OWN, _FLOOR, _BEHIND = 0.9, 0.08, 0.4
 _OVERHEARD = 1.3
 _SLIGHT = 1e-6
 
@@ -57,7 +57,8 @@ def timely_worth(
     for d in range(len(left)):
         for i in range(len(live)):
             if left[d, i] < NEVER:
-                worth[d, i] = math.exp(min(slot[d] - left[d, i], 0.0) / (_HASTE * span))
+                slack = max(left[d, i] - slot[d], 0.0)
+                worth[d, i] = (math.exp(-slack / (_HASTE * span)) + slot[d] / (slot[d] + slack)) / 2
                 richest = max(richest, benefit[d, live[i]])
     for d in range(len(left)):
         urgent = stake = 0.0

@@ -84,7 +84,7 @@ class Batch:
         work, self._plans = _WORK * 4 // (4 + self._plans), self._plans + 1
         plan, expected = compiled(anneal)(
             plan, count, ledger.lacking(stakes.live).T.copy(), value.T.copy(), left.T.copy(), chance, links.airtime,
-            view.gap, _HEAT * value[timed].mean(), work, int(view.rng.integers(2**31)),
+            view.gap, links.memory**2, _HEAT * value[timed].mean(), work, int(view.rng.integers(2**31)),
         )  # fmt: skip
         rows = [(row[PACKETS:][: row[SIZE]], row[RATE]) for row in plan.tolist()]
         return [Transmission([names[p] for p in packets], links.rates[rate]) for packets, rate in rows], expected
