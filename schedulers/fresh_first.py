@@ -14,8 +14,8 @@ class FreshFirst(Scheduler):
         live = {name for name, rate in view.max_rate.items() if rate and view.chance(name, rate) > 0}
         requests = [request for request in view.pending if request.destination in live]
         fresh = {request.packet for request in requests}
-        for held in view.has.values():
-            fresh -= held.intersection(fresh)
+        for name in {request.destination for request in requests}:
+            fresh -= view.has[name].intersection(fresh)
         if fresh:
             packet = min((r for r in requests if r.packet in fresh), key=lambda request: request.id).packet
             return Transmission([packet], min(view.max_rate[r.destination] for r in requests if r.packet == packet))

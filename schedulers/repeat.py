@@ -6,7 +6,7 @@ from simcore import InputError, Scheduler, Transmission, View, options
 class Repeat(Scheduler):
     """Each packet 1 + ``retries`` times in a row, whatever the reports say. With no retries it is Wi-Fi multicast.
 
-    The default ``rate`` is the lowest that the physical layer offers, or else that of the slowest link that is up.
+    The default ``rate`` is the lowest that the physical layer offers, or else the slowest of all who have asked.
     """
 
     proactive = True
@@ -17,10 +17,12 @@ class Repeat(Scheduler):
         if self.rate == 0:
             raise InputError("rate: must be more than 0")
         self._sent_at: dict[str, float] = {}
+        self._askers: set[str] = set()
         self._copies: list[Transmission] = []
         self._copies_end = 0.0
 
     def choose(self, view: View) -> Transmission | None:
+        self._askers.update(request.destination for request in view.pending)
         # Nobody asks a scheduler while all is confirmed or expired, so copies can be left over after a pause.
         if self._copies and view.now >= self._copies_end:
             wanted = {request.packet for request in (*view.pending, *view.unconfirmed)}
@@ -30,7 +32,7 @@ class Repeat(Scheduler):
             if not fresh:
                 return None
             packet = min(fresh, key=lambda request: request.id).packet
-            rate = self.rate or min(view.rates or filter(None, view.max_rate.values()))
+            rate = self.rate or min(view.rates or filter(None, map(view.max_rate.get, self._askers)))
             self._sent_at[packet] = view.now
             self._copies = [Transmission([packet], rate)] * (1 + self.retries)
             self._copies_end = view.now + len(self._copies) * (view.airtime(rate) + view.gap)

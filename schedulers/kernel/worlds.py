@@ -84,10 +84,14 @@ def spread(belief: Floats, levels: Floats, which: Flags) -> None:
 def draw(levels: Floats, which: Flags, stay: Floats, reach: Floats, kept: Floats, dice: Floats, turn: int) -> Ints:
     """Move the levels on to a frame, and return the worlds in which each destination hears it."""
     heard = np.zeros(len(which), np.int64)
+    # All links can share the dice, since no figure looks at two destinations in one world.
+    change, fresh, erase = (
+        dice[3 * turn % len(dice)],
+        dice[(3 * turn + 1) % len(dice)],
+        dice[(3 * turn + 2) % len(dice)],
+    )
     for d in range(len(which)):
         if which[d]:
-            row = (turn * len(which) + d) * 3
-            change, fresh, erase = dice[row % len(dice)], dice[(row + 1) % len(dice)], dice[(row + 2) % len(dice)]
             for world in range(WORLDS):
                 if change[world] >= stay[d]:
                     levels[d, world] = fresh[world]

@@ -105,8 +105,9 @@ def _is_tight(ledger: Ledger, stakes: Stakes) -> bool:
 def _without_losses(view: View, waves: int) -> list[Transmission]:
     """The frames of ``lookahead``, with each benefit scaled by the chance to hear a frame."""
     scaled = tuple(
-        msgspec.structs.replace(r, benefit=r.benefit * view.chance(r.destination, view.max_rate[r.destination]))
+        msgspec.structs.replace(r, benefit=r.benefit * chance)
         for r in view.pending
+        if (chance := view.chance(r.destination, view.max_rate[r.destination]))
     )
     if not scaled:
         return []

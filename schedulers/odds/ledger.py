@@ -48,7 +48,7 @@ class Ledger:
         self.packets: list[str] = []
         count = len(self.rows)
         self.spans = np.zeros((2, count, 0))
-        """Each request's release and deadline. The deadline is minus infinity if there is none, or it is confirmed."""
+        """Each request's release and deadline. The latter is minus infinity where no request is open."""
         self.benefit = np.zeros((count, 0))
         self.worlds = np.zeros((3, count, 0), np.int64)
         self.tried = np.zeros(0, np.bool_)
@@ -69,6 +69,7 @@ class Ledger:
             column = self._add_column(view, request.packet)
         if self.tried[column] or not self._known[LACKS, row, column]:
             self._known[:, row, column] = self.worlds[:, row, column] = _UNKNOWN
+        self.links.askers.add(request.destination)
         self.spans[0, row, column] = request.release
         self.spans[1, row, column] = request.deadline
         self.benefit[row, column] = request.benefit
@@ -102,7 +103,6 @@ class Ledger:
 
     def update(self, view: View, items: tuple[news.Item, ...]) -> None:
         """Take in the news."""
-        self.links.look(view)
         fates: dict[int, tuple[events.Frame, list[int]]] = {}
         confirmed: dict[tuple[str, str], None] = {}
         for item in items:
@@ -117,6 +117,7 @@ class Ledger:
             elif type(item) is news.Released:
                 confirmed.pop((item.request.destination, item.request.packet), None)
                 self.want(view, item.request)
+        self.links.look(view)
         before = self.reported
         for index in sorted(fates):
             self._learn(view, fates[index][0], np.array(fates[index][1]))

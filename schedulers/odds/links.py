@@ -15,6 +15,8 @@ from simcore import View
 
 DEAF = 1e-6
 """A link with a smaller chance counts as dead."""
+_LONG_SHOT = 0.1
+"""The same for a link that offers no rate, and so cannot report."""
 _MOST_RATES = 32
 _LOOK_EVERY = 32
 _DICE = 251
@@ -41,7 +43,8 @@ class Links:
         self._dice = (rng.permuted(np.tile(ranks, (_DICE, 1)), axis=1) + rng.random((_DICE, 1))) / WORLDS
         self._turn = self._looks = 0
         self.learning = False
-        self._max_rate: dict[str, float] = {}
+        self.askers: set[str] = set()
+        self._seen: object = None
         self._surprise = np.zeros(count)
         self._echo = np.zeros((2, count))
         """Sums of the products of successive surprises, and of their squares."""
@@ -49,16 +52,18 @@ class Links:
     def look(self, view: View) -> None:
         """Read the links again if one has changed, and now and then for drifts and better estimates."""
         self._looks += 1
-        if self._max_rate == view.max_rate and self._looks % _LOOK_EVERY and not (self.learning and self._looks < 64):
+        due = self._looks % _LOOK_EVERY == 0 or (self.learning and self._looks < 2 * _LOOK_EVERY)
+        if not due and self._seen == (len(self.askers), view.max_rate):
             return
-        self._max_rate = dict(view.max_rate)
-        rates = sorted(view.rates or set(self._max_rate.values()) - {0.0} or {1.0})
+        self._seen = len(self.askers), dict(view.max_rate)
+        own = {rate for name in self.askers if (rate := view.max_rate[name]) and view.chance(name, rate) >= DEAF}
+        rates = sorted(view.rates or own or {1.0})
         self.rates = rates[:: math.ceil(len(rates) / _MOST_RATES)]
         self.airtime = np.array([view.airtime(rate) for rate in self.rates])
         self.slot = self.airtime + view.gap
         self.delay = np.array([view.delay[name] for name in self.names])
         self.chance = np.array([[view.chance(name, rate) for name in self.names] for rate in self.rates])
-        self.chance[self.chance < DEAF] = 0
+        self.chance[self.chance < [DEAF if view.max_rate[name] else _LONG_SHOT for name in self.names]] = 0
         self._read_statistics(view)
         slot = self.slot[:, None]
         self.heard = self.chance / slot

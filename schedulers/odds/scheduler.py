@@ -65,11 +65,8 @@ class Odds(Scheduler):
         ledger, links, live = self._ledger, self._ledger.links, stakes.live
         arrivals = np.array(self._released) / max(view.now - (self._start or 0.0), links.slot[-1])
         worth, load = self._worth(view, stakes, arrivals)
-        hearing, cost = (
-            links.hearing(ledger.last_start, view.now),
-            links.slot ** (_LEAST_THRIFT + (_MOST_THRIFT - _LEAST_THRIFT) * load),
-        )
-        facts = ledger.worlds, live, worth, stakes.left, *hearing, links.airtime
+        cost = links.slot ** (_LEAST_THRIFT + (_MOST_THRIFT - _LEAST_THRIFT) * load)
+        facts = ledger.worlds, live, worth, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
         xors, members = compiled(best_xors)(*facts, cost)
         combinations, windows = compiled(best_combinations)(*facts, ledger.tried, links.heard - arrivals, links.noise)
         scores = np.concatenate((xors, combinations)) / np.concatenate((cost, cost))

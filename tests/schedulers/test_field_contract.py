@@ -80,3 +80,11 @@ def test_bad_options(spec, message):
     scenario = cell(*[{"wants": ["a"], "snr_db": 20}] * 2, channel={"phy": "802.11a"})
     with pytest.raises(InputError, match=message):
         scenario.run(spec)
+
+
+@pytest.mark.parametrize("spec", [*NAMES, "odds"])
+def test_a_bystander_changes_nothing(spec):
+    streams = [{"period": 2, "count": 20, "playout_delay": 9, "to": [name]} for name in ("d1", "d2")]
+    keys = {"streams": streams, "overhear": True, "reports": {"mode": "ack", "delay": 1}}
+    alone, beside = (cell(*[{"loss": 0.3}] * 2, *more, **keys).run(spec) for more in ((), ({"max_rate": 300},)))
+    assert beside.transmissions == alone.transmissions
