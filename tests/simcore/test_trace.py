@@ -80,3 +80,11 @@ def test_a_trace_of_format_1_opens():
         "Eviction",
     }
     assert result.audit() == []
+
+
+def test_a_trace_of_format_2_opens():
+    result = Result(Trace.load(ROOT / "tests" / "formats" / "trace-2.jsonl"))
+    assert {type(event) for event in result.trace} == set(events.Event.__args__)
+    assert (result.benefit, result.offered_benefit, result.hit_ratio, result.audit()) == (8, 12, 0.25, [])
+    assert "the source believed that b had it from 1 s to 1.5 s" in result.explain("s1.1.1", "b")
+    assert [(r.destination, r.packet) for r in result.view_at(3).pending] == [("a", "s1.2.1"), ("b", "s1.2.1")]
