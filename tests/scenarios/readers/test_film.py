@@ -2,6 +2,7 @@
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import av
 import pytest
@@ -37,7 +38,9 @@ def starts(path):
     ],
 )
 def test_sizes_and_types_are_the_decoders(name, codec, options, tmp_path):
-    path = encode(tmp_path / name, codec, g=12, **options)
+    # As root, SVT-AV1 gives its caller's thread real-time priority. Later children would starve all else.
+    with ThreadPoolExecutor(1) as thread:
+        path = thread.submit(encode, tmp_path / name, codec, g=12, **options).result()
     frames, decoded = video(path.rename(tmp_path / "no suffix")), decode(tmp_path / "no suffix")
     assert [(f.order, f.bits / 8, f.type) for f in frames] == [(place, *it[:2]) for place, it in decoded.items()]
     assert [frame.time for frame in frames] == pytest.approx([number / 30 for number in range(30)], abs=5e-4)
