@@ -65,12 +65,13 @@ def print_result(result: Result) -> None:
         for f in result.transmissions[:_MOST_ROWS]
     ]
     _print_some(("frame", "start", "end", "rate", "packets"), frames, len(result.transmissions), (4,))
+    failures_first = len(result.requests) > _MOST_ROWS
     requests = [
         [
             *(r.destination, r.packet, f"{r.benefit:.4g}", _time(r.deadline), _time(r.arrival)),
             *(r.outcome.replace("_", " "), (r.reason or "").replace("_", " ")),
         ]
-        for r in result.requests[:_MOST_ROWS]
+        for r in sorted(result.requests, key=lambda r: failures_first and r.outcome == "on_time")[:_MOST_ROWS]
     ]
     columns = ("destination", "packet", "benefit", "deadline", "arrival", "outcome", "reason")
     _print_some(columns, requests, len(result.requests), (0, 1, 5, 6))
@@ -128,6 +129,7 @@ def _short_time(seconds: float) -> str:
 
 _OUTCOME: dict[str, tuple[str, Callable[[Any], str]]] = {
     "benefit": ("benefit", "{:.3f}".format),
+    "offered": ("offered", "{:.3f}".format),
     "of optimum": ("share", _percent),
     "miss ratio": ("miss_ratio", _percent),
     "cache hits": ("hit_ratio", _percent),
@@ -149,7 +151,11 @@ _PACE: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 def print_comparison(results: Sequence[Result], shares: Sequence[float | None]) -> None:
     """Two tables, so that each fits a terminal. A column without any value is left out."""
-    rows = [r.summary() | {"share": share, "remark": _remark(r)} for r, share in zip(results, shares, strict=True)]
+    same_offer = len({result.offered_benefit for result in results}) == 1  # Clients that are served ask again.
+    rows = [
+        r.summary() | {"offered": None if same_offer else r.offered_benefit, "share": share, "remark": _remark(r)}
+        for r, share in zip(results, shares, strict=True)
+    ]
     for table in (_OUTCOME, _PACE):
         columns = {"scheduler": [result.scheduler for result in results]}
         for heading, (figure, form) in table.items():

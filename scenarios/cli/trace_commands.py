@@ -11,15 +11,23 @@ from simcore.analysis.timeline import FIGURE_FORMATS, check_format
 from simcore.names import count
 
 _FAULTS_SHOWN = 50
+_MISSES_TOLD = 5
 
 
 def explain(
     trace: TraceFile,
-    packet: Annotated[str, Argument(metavar="PACKET")],
+    packet: Annotated[str | None, Argument(metavar="[PACKET]", help="By default the first few misses.")] = None,
     destination: Annotated[str | None, Argument(metavar="[DESTINATION]", help="By default all that wanted it.")] = None,
 ) -> None:
     """Tell what happened to a packet, and why."""
-    print(Result(Trace.load(trace)).explain(packet, destination))
+    result = Result(Trace.load(trace))
+    if packet is not None:
+        print(result.explain(packet, destination))
+        return
+    failed = [request for request in result.requests if request.outcome != "on_time"]
+    for asked in list(dict.fromkeys((request.packet, request.destination) for request in failed))[:_MISSES_TOLD]:
+        print(result.explain(*asked), end="\n\n")
+    print(f"Not on time: {len(failed):,} of {len(result.requests):,}.")
 
 
 def timeline(

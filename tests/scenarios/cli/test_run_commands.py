@@ -29,3 +29,25 @@ def test_compare_shows_the_figures_and_what_the_optimum_is_over():
         words in printed for words in ("deliveries per frame", "in-order delay", "fairness", "over XOR schedules")
     )
     assert "coding gain" not in printed
+
+
+def test_compare_shows_the_offered_benefit_only_where_it_differs(tmp_path):
+    (tmp_path / "cell.toml").write_text(
+        'packet_size = 1000\ndestinations = [{ name = "d", count = 5, max_rate = 2000 }]\n'
+        "demand = { items = 9, think_time = 1, cache = 3, duration = 30 }"
+    )
+    assert "offered" in xorcast("compare", tmp_path / "cell.toml", "-s", "edf", "-s", "repeat").stdout
+    assert "offered" not in xorcast("compare", MOTIVATING, "-s", "edf", "-s", "repeat").stdout
+
+
+def test_the_misses_of_a_long_run_are_easy_to_find(tmp_path):
+    lost = [0] * 53 + [1] * 7
+    (tmp_path / "cell.toml").write_text(
+        'packet_size = 1000\nreports = "none"\nstreams = [{ period = 1, count = 60, playout_delay = 1 }]\n'
+        f'destinations = [{{ name = "d", max_rate = 1000, loss = {{ model = "recorded", lost = {lost} }} }}]'
+    )
+    table = xorcast("run", "cell.toml", "-s", "edf", "--trace", "t.jsonl", cwd=tmp_path).stdout
+    assert table.count("erased") == 7
+    stories = xorcast("explain", "t.jsonl", cwd=tmp_path).stdout
+    assert stories.startswith("d wanted s1.54 ") and stories.endswith("Not on time: 7 of 60.\n")
+    assert stories.count("Missed: it was erased") == 5
