@@ -26,7 +26,8 @@ def _describe(name: str) -> tuple[str, str, str]:
         option.name if option.default in (option.empty, None) else f"{option.name}={option.default}"
         for option in inspect.signature(scheduler).parameters.values()
     ]
-    return name, "\n".join(options), (scheduler.__doc__ or "").strip().partition("\n")[0]
+    rule = (scheduler.__doc__ or "").strip().partition("\n")[0].replace("``", "")
+    return name, "\n".join(options).replace("=False", "=false"), rule
 
 
 def check(

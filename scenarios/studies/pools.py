@@ -92,7 +92,7 @@ class ClusterPool(Pool):
         try:
             import distributed
         except ImportError:
-            raise InputError("a cluster needs Dask; install it with `pip install 'dask[distributed]'`") from None
+            raise InputError('a cluster needs Dask: pip install "xorcast[cluster]"') from None
         self._address = address
         self._killed = distributed.KilledWorker
         try:

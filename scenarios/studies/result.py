@@ -58,7 +58,7 @@ class StudyResult:
         try:
             import pandas as pd
         except ImportError:
-            raise InputError("to_pandas needs pandas; install it with `pip install pandas`") from None
+            raise InputError('to_pandas needs pandas: pip install "xorcast[pandas]"') from None
         return pd.DataFrame(self.rows() if table == "results" else getattr(self, table))
 
     def overview(self) -> list[list[str]]:

@@ -37,7 +37,7 @@ def to_pandas(table: str, rows: Iterable[object]) -> pd.DataFrame:
     try:
         import pandas as pd
     except ImportError:
-        raise InputError("to_pandas needs pandas; install it with `pip install pandas`") from None
+        raise InputError('to_pandas needs pandas: pip install "xorcast[pandas]"') from None
     return pd.DataFrame(records(table, rows), columns=COLUMNS[table])
 
 
