@@ -1,4 +1,4 @@
-"""Odds against the best scheduler of release 1.0.0, on the same draws. Nothing was tuned on these seeds."""
+"""Odds against the best scheduler of release 1.0.0, on the same draws. Its constants were tuned on other seeds."""
 
 import random
 import time
@@ -46,7 +46,7 @@ def _values(scenario: Any, scheduler: Any, seeds: Iterable[int], figure: Callabl
 def _gain(ours: Values, theirs: Values, kind: str) -> tuple[float, float]:
     """The relative gain of the means, and half the width of its paired interval by the delta method."""
     ours, theirs = (1 - ours, 1 - theirs) if kind == _MISSES else (ours, theirs)
-    ratio = ours.mean() / theirs.mean()
+    ratio = float(ours.mean() / theirs.mean())
     return ratio - 1 if kind == _MORE else 1 - ratio, estimate((ours - ratio * theirs) / theirs.mean()).ci95 or 0.0
 
 

@@ -10,6 +10,8 @@ from schedulers.kernel.worlds import LACKS, MIXED, SEEN, Flags, Floats, Ints
 _STARTS = 6
 _WIDEST = 256
 _INDEPENDENT = 255 / 256
+_HEAD_START = 2.5
+"""Equations granted in advance, since a destination that falls behind will be given more than its share."""
 _TRUST = 0.95
 """An equation that solves nothing yet counts for a little less, so a frame that decodes at once wins a tie."""
 
@@ -133,7 +135,7 @@ def best_combinations(
             for r in range(rates):
                 spare = time / worth - airtime[r]
                 if spare >= 0:
-                    margin = (pace[r, d] * spare + 1 - short) / math.sqrt(2 * noise[r, d] * spare + 0.2)
+                    margin = (pace[r, d] * spare + _HEAD_START - short) / math.sqrt(1.2 * noise[r, d] * spare + 0.2)
                     solves = _TRUST * math.erfc(-margin) / 2 * min(spare / (short * airtime[r]), 1.0)
                     at_once, later = _odds(one & ~two, within[r], share[r], d), _odds(two, within[r], share[r], d)
                     gain[r] += worth / unknowns * (_INDEPENDENT * at_once + solves * later)

@@ -168,13 +168,12 @@ class Ledger:
 
     def corrects(self, view: View, packets: Collection[str]) -> bool:
         """Whether some destination lacks one of these after all, as after an eviction. If so, it is noted."""
-        wrong = False
-        for packet in packets:
-            column = self._columns[packet]
-            for name, lacks in zip(self.rows, self._known[LACKS, :, column].tolist(), strict=True):
-                if not lacks and packet not in view.has[name]:
-                    self._known[:, self.rows[name], column] = self.worlds[:, self.rows[name], column] = _UNKNOWN
-                    wrong = True
+        wrong, columns, names = False, self._columns_of(packets), self.links.names
+        rows, places = (self._known[LACKS].take(columns, 1) == 0).nonzero()
+        for row, column in zip(rows.tolist(), columns[places].tolist(), strict=True):
+            if self.packets[column] not in view.has[names[row]]:
+                self._known[:, row, column] = self.worlds[:, row, column] = _UNKNOWN
+                wrong = True
         return wrong
 
     def stakes(self, view: View) -> Stakes:
