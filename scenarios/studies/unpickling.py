@@ -50,7 +50,9 @@ class _Unpickler(pickle.Unpickler):
         except (ImportError, AttributeError):
             for place in _places(module) if top(module) in OURS else ():
                 with suppress(ImportError, AttributeError):
-                    return super().find_class(place, name)
+                    found = super().find_class(place, name)
+                    if getattr(found, "__qualname__", name) == name:  # Not a stand-in, nor an alias by chance.
+                        return found
             raise
 
 
