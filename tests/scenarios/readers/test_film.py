@@ -120,8 +120,11 @@ def test_without_pyav(tmp_path, monkeypatch):
 
 
 def test_a_study_notices_a_changed_film(tmp_path):
+    films = {content: encode(tmp_path / "f.mp4", content=content).read_bytes() for content in ("pan", "square")}
+
     def digest(content):
-        path = encode(tmp_path / "f.mp4", content=content)
+        path = tmp_path / "f.mp4"
+        path.write_bytes(films[content])
         os.utime(path, (0, 0))
         return Fingerprint(cell({}, streams=[{"video": path}])).digest
 
