@@ -106,9 +106,10 @@ class Engine:
                 for cause in witness.causes(failure):
                     recorder.record(cause)
         claim = final_claim(self._scheduler, recorder.trace.header.scheduler, self.clock.now)
+        holds_under_loss = claim.expected or claim.upper_bound == 0
         if self.decider.overruled:
             claim = Claim()
-        elif self.views.model != "ideal" and not (claim.expected and self.views.model == "memoryless"):
+        elif self.views.model != "ideal" and not (holds_under_loss and self.views.model == "memoryless"):
             claim = msgspec.structs.replace(claim, proven=claim.proven and False, upper_bound=None)
         recorder.record(End(end, claim, {name: receiver.wasted for name, receiver in receivers.items()}))
         recorder.close()

@@ -63,6 +63,11 @@ def assert_optimal(data, expected):
     assert result.planned_benefit == result.upper_bound == pytest.approx(expected, abs=1e-9)
 
 
+def test_where_nothing_can_be_served_nothing_is_the_proven_optimum():
+    hopeless = {"name": "d", "max_rate": 500, "loss": 0.2, "wants": [{"packet": "p", "deadline": 0.5}]}
+    assert_optimal({"packet_size": 1000, "destinations": [hopeless]}, 0)
+
+
 @settings(max_examples=40)
 @given(
     awkward_data(destinations=3, packets=3),
