@@ -10,8 +10,6 @@ from schedulers.kernel.worlds import LACKS, MIXED, SEEN, Flags, Floats, Ints
 _STARTS = 6
 _WIDEST = 256
 _INDEPENDENT = 255 / 256
-_HEAD_START = 2.5
-"""Equations granted in advance, since a destination that falls behind will be given more than its share."""
 _TRUST = 0.95
 """An equation that solves nothing yet counts for a little less, so a frame that decodes at once wins a tie."""
 
@@ -96,11 +94,12 @@ def _grow(lacks: Ints, worth: Floats, within: Ints, share: Floats, first: int, m
 
 def best_combinations(
     state: Ints, live: Ints, value: Floats, left: Floats, within: Ints, share: Floats, airtime: Floats,
-    tried: Flags, pace: Floats, noise: Floats,
+    tried: Flags, pace: Floats, noise: Floats, reported: Floats,
 ) -> tuple[Floats, Ints]:  # fmt: skip
     """For each rate the worth of a linear combination, and the start and end of its window of the ``live`` packets.
 
-    At each rate a destination makes up ``pace`` equations a second, with a variance of ``noise``.
+    At each rate a destination makes up ``pace`` equations a second, with a variance of ``noise``. One that has never
+    ``reported`` gets a longer head start, since no well-aimed XOR will help it later.
     """
     rates, destinations = within.shape
     gains, windows, gain = np.zeros(rates), np.zeros((rates, 2), np.int64), np.zeros(rates)
@@ -132,10 +131,11 @@ def best_combinations(
             short = (unknowns - bit_count(one & ~two)) / bit_count(two) - 1 if two else 1.0
             if worth == 0:
                 continue
+            head_start = 1.0 if reported[d] >= 0 else 2.5
             for r in range(rates):
                 spare = time / worth - airtime[r]
                 if spare >= 0:
-                    margin = (pace[r, d] * spare + _HEAD_START - short) / math.sqrt(1.2 * noise[r, d] * spare + 0.2)
+                    margin = (pace[r, d] * spare + head_start - short) / math.sqrt(1.2 * noise[r, d] * spare + 0.2)
                     solves = _TRUST * math.erfc(-margin) / 2 * min(spare / (short * airtime[r]), 1.0)
                     at_once, later = _odds(one & ~two, within[r], share[r], d), _odds(two, within[r], share[r], d)
                     gain[r] += worth / unknowns * (_INDEPENDENT * at_once + solves * later)

@@ -56,6 +56,8 @@ class Ledger:
         self.reported = np.full(count, -1.0)
         """When the last frame began that each destination has reported on."""
         self._columns: dict[str, int] = {}
+        self._located: dict[float, Ints] = {}
+        """The columns of the unreported frames, by their start."""
         self._known = self.worlds.copy()
         self._unreported: deque[_Sent] = deque()
         self._unplayed = False
@@ -90,6 +92,7 @@ class Ledger:
             keep[self._columns_of(frame.packets)] = True
         self.packets = list(compress(self.packets, keep))
         self._columns = {packet: column for column, packet in enumerate(self.packets)}
+        self._located = {}
         room = len(self.packets) // 2 + 32
         for name in ("spans", "benefit", "worlds", "_known", "tried"):
             old = getattr(self, name)
@@ -145,7 +148,7 @@ class Ledger:
         """Draw the worlds of these destinations anew: from what is known, through the frames not reported on."""
         unreported, oldest = self._unreported, self.reported.min()
         while unreported and unreported[0].start <= oldest:
-            unreported.popleft()
+            self._located.pop(unreported.popleft().start, None)
         np.copyto(self.worlds, self._known, where=which[:, None])
         self.links.rewind(which)
         if unreported:
@@ -155,7 +158,9 @@ class Ledger:
                 self._guess(view, frame, which if frame.start > newest else since < frame.start)
 
     def _guess(self, view: View, frame: _Sent, which: Flags) -> None:
-        columns, heard = self._columns_of(frame.packets), self.links.draw(frame.passage, which)
+        if (columns := self._located.get(frame.start)) is None:
+            columns = self._located[frame.start] = self._columns_of(frame.packets)
+        heard = self.links.draw(frame.passage, which)
         compiled(play)(self.worlds, columns, frame.linear, heard, self.spans, frame.end, view.overhear)
 
     def sent(self, view: View, frame: Transmission) -> None:

@@ -68,7 +68,8 @@ class Odds(Scheduler):
         cost = links.slot ** (_LEAST_THRIFT + (_MOST_THRIFT - _LEAST_THRIFT) * load)
         facts = ledger.worlds, live, worth, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
         xors, members = compiled(best_xors)(*facts, cost)
-        combinations, windows = compiled(best_combinations)(*facts, ledger.tried, links.heard - arrivals, links.noise)
+        pace = links.heard - arrivals
+        combinations, windows = compiled(best_combinations)(*facts, ledger.tried, pace, links.noise, ledger.reported)
         scores = np.concatenate((xors, combinations)) / np.concatenate((cost, cost))
         if scores[best := int(scores.argmax())] <= 0:
             return None
