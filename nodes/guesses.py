@@ -52,12 +52,8 @@ class Guesses:
             frame.packets[0] if final and self._untraced and len(frame.packets) == 1 and not frame.coefficients else ""
         )
         for belief in self._beliefs:
-            port = belief.port
-            if (
-                plain in belief.pending
-                and rate <= port.max_rate
-                and port.last_arrival <= belief.pending[plain].deadline
-            ):
+            port, request = belief.port, belief.pending.get(plain)
+            if request is not None and rate <= port.max_rate and port.last_arrival <= request.deadline:
                 del belief.pending[plain]  # What the general case comes to, for the commonest frame without reports.
                 belief.has[plain] = None
                 continue
