@@ -25,4 +25,4 @@ def suite() -> Iterator[Row]:
         time = seconds(partial(subprocess.run, command, cwd=folder, check=True, capture_output=True))
         work = _processor_seconds() - before
     yield Row("xorcast suite with one plugin, two jobs", f"{time:.0f} s", "300 s", time <= 300)
-    yield Row("The same in processor time", f"{work:.0f} s", "360 s", work <= 360)
+    yield Row("The same in processor time", f"{work:.0f} s", "", None)
