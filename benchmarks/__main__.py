@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import engine, learning, quality, scaling, searches, studies, suite, wifi
+from benchmarks import engine, learning, odds, quality, scaling, searches, studies, suite, wifi
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
@@ -13,6 +13,7 @@ BENCHMARKS = {
         *(studies.two_jobs, studies.driver_memory, studies.paper, studies.paper_with_lookahead),
         *(learning.environment, suite.suite),
         *(quality.share_of_optimum, quality.lookahead),
+        *(odds.targets, odds.decision_time, odds.mixes),
     )
 }
 
