@@ -4,6 +4,7 @@ Algorithm 2 is the simulator itself, which asks again with the current graph unt
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from operator import attrgetter
 from typing import Any
 
@@ -13,10 +14,14 @@ from simcore import Request, Scheduler, Transmission, View
 from simcore.view import LongView, shortlist
 
 _DEADLINE, _TERMS = attrgetter("deadline"), attrgetter("destination", "benefit")
+_LARGEST_SHARE = 0.5
 
 
 class RSNC(Scheduler):
     """The paper's greedy rule: the clique and rate with the most benefit gained minus benefit lost."""
+
+    _too_varied = 0
+    """Up to this length of the backlog, too few of its packets are alike for a shortlist to pay."""
 
     def __init__(self, budget: int = DEFAULT_BUDGET) -> None:
         self._search = CliqueSearch(budget)
@@ -29,17 +34,21 @@ class RSNC(Scheduler):
 
     def _heaviest_at_each_rate(self, view: View) -> Cliques:
         """Of packets that are alike and in no hurry, one stands for all, unless that could break a tie differently."""
-        if isinstance(view, LongView):
+        if isinstance(view, LongView) and (length := len(view.backlog)) > self._too_varied:
             longest = view.airtime(min(filter(None, view.max_rate.values())))
             few = shortlist(view, _ranking, view.now + 3 * longest + view.gap + max(view.delay.values()))
-            if (cliques := self._search_among(view, few)).greedy or len(few) == len(view.pending):
+            if len(few) > _LARGEST_SHARE * length:
+                self._too_varied = 2 * length
+            elif (cliques := _search_among(view, few, trial := copy(self._search))).greedy:
+                self._search = trial  # A trial that fails must not touch the budget of the full search.
                 return cliques
-        return self._search_among(view, view.pending)
+        return _search_among(view, view.pending, self._search)
 
-    def _search_among(self, view: View, requests: Sequence[Request]) -> Cliques:
-        # Urgent requests come first, so that they win among cliques of equal weight.
-        table = RequestTable(view, sorted(requests, key=_DEADLINE))
-        return self._search.heaviest(table, table.benefit, by_rate=True)
+
+def _search_among(view: View, requests: Sequence[Request], search: CliqueSearch) -> Cliques:
+    # Urgent requests come first, so that they win among cliques of equal weight.
+    table = RequestTable(view, sorted(requests, key=_DEADLINE))
+    return search.heaviest(table, table.benefit, by_rate=True)
 
 
 def _best(options: list[Option]) -> Option:
