@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import count
-from operator import attrgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,6 @@ from simcore import InputError, Request, View
 from simcore.deadlines import tightest_deadline
 
 MAX_CELLS = 50_000_000
-_TERMS = attrgetter("destination", "packet", "benefit", "deadline")
 
 
 class RequestTable:
@@ -21,7 +19,7 @@ class RequestTable:
         max_rate = max_rate or view.max_rate
         self.view = view
         self.requests = requests
-        names, wanted, benefits, deadlines = zip(*map(_TERMS, requests), strict=True) if requests else [()] * 4
+        names, wanted = [r.destination for r in requests], [r.packet for r in requests]
         self.destinations = sorted(dict.fromkeys(names), key=max_rate.__getitem__, reverse=True)
         self.rates = list(map(max_rate.__getitem__, self.destinations))
         self._columns = dict(zip(dict.fromkeys(wanted), count()))
@@ -34,13 +32,14 @@ class RequestTable:
         rows = dict(zip(self.destinations, count()))
         self.destination = np.fromiter(map(rows.__getitem__, names), np.int64, len(names))
         self.packet = np.fromiter(map(self._columns.__getitem__, wanted), np.int64, len(names))
-        self.benefit = np.array(benefits, np.float64)
+        self.benefit = np.array([r.benefit for r in requests], np.float64)
         self.airtime = np.fromiter(map(view.airtime, self.rates), np.float64, len(rows))
         """For each destination, the airtime at its own rate."""
         now, delay = view.now, view.delay
         origins = np.array([tightest_deadline(now + delay[name]) for name in self.destinations])
+        deadlines = np.array([r.deadline for r in requests], np.float64)
         # A pending request fits its own link by definition, whatever the last digit of the subtraction says.
-        self.time_left = np.maximum(np.subtract(deadlines, origins[self.destination]), self.airtime[self.destination])
+        self.time_left = np.maximum(deadlines - origins[self.destination], self.airtime[self.destination])
 
     def held(self) -> NDArray[np.bool_]:
         """Whether each packet (row) is held by each destination (column)."""
