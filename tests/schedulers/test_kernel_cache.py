@@ -22,7 +22,7 @@ def comes_from_the_cache():
 DAMAGE = {
     "empty": lambda data: b"",
     "cut short": lambda data: data[: len(data) // 2],
-    "zeros inside": lambda data: data[: len(data) // 4] + bytes(64) + data[len(data) // 4 + 64 :],
+    "flipped inside": lambda data: bytes(b ^ 255 * (0 <= at - len(data) // 4 < 64) for at, b in enumerate(data)),
     "another pickle": lambda data: data[:21] + b"K\x01.",
 }
 
