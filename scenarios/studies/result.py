@@ -12,7 +12,8 @@ from scenarios.studies.columns import Columns
 from scenarios.studies.releases import name_release, this_release
 from scenarios.studies.rerun import load_row
 from scenarios.studies.store import open_store
-from simcore import InputError, Result
+from simcore import Result
+from simcore.analysis.tables import data_frame
 from simcore.names import count
 from simcore.options import choice
 
@@ -55,11 +56,7 @@ class StudyResult:
     def to_pandas(self, table: Literal["results", "summary", "differences"] = "results") -> pd.DataFrame:
         """The CSV file of that name as a data frame."""
         choice("table", table, ("results", "summary", "differences"))
-        try:
-            import pandas as pd
-        except ImportError:
-            raise InputError('to_pandas needs pandas: pip install "xorcast[pandas]"') from None
-        return pd.DataFrame(self.rows() if table == "results" else getattr(self, table))
+        return data_frame(self.rows() if table == "results" else getattr(self, table))
 
     def overview(self) -> list[list[str]]:
         """The main means as text, under a row of headings."""

@@ -34,11 +34,15 @@ def to_csv(table: str, rows: Iterable[object], path: PathLike) -> None:
 
 
 def to_pandas(table: str, rows: Iterable[object]) -> pd.DataFrame:
+    return data_frame(records(table, rows), COLUMNS[table])
+
+
+def data_frame(rows: Iterable[Mapping[str, Any]], columns: Sequence[str] | None = None) -> pd.DataFrame:
     try:
         import pandas as pd
     except ImportError:
         raise InputError('to_pandas needs pandas: pip install "xorcast[pandas]"') from None
-    return pd.DataFrame(records(table, rows), columns=COLUMNS[table])
+    return pd.DataFrame(rows, columns=columns)
 
 
 def to_html(title: str, figures: Mapping[str, object], tables: Mapping[str, Sequence[object]]) -> str:
