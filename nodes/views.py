@@ -52,6 +52,7 @@ class Views:
             "gap": header.gap + header.mean_backoff,
             "rates": medium.phy.rates,
             "overhear": header.overhear,
+            "caches": header.caches,
             "tracing": recorder.full,
             "_rng": cache(lambda: random_stream(header.seed, "scheduler")),
             "_insight": self.insight,

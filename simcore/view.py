@@ -101,6 +101,8 @@ class View(Struct, frozen=True, kw_only=True, eq=False):
     """Whether the paper's model holds but for independent losses, whose probability ``chance`` gives exactly."""
     overhear: bool = False
     """Whether destinations keep late and unwanted packets."""
+    caches: bool = False
+    """Whether destinations keep packets in caches, and so may drop one that they held."""
     tracing: bool = False
     """Whether notes reach the trace. Skip costly ones otherwise."""
     _rng: Callable[[], Generator]

@@ -89,6 +89,7 @@ def _common(header: Header, past: _Past, now: float) -> Callable[..., View]:
         max_rate={name: past.links[name].max_rate for name in past.has},
         gap=header.gap + header.mean_backoff,
         overhear=header.overhear,
+        caches=header.caches,
         tracing=True,
         _rng=cache(lambda: random_stream(header.seed, "scheduler")),
     )
