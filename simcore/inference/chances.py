@@ -1,17 +1,17 @@
 """The chance that a destination hears a frame: from the models' statistics, or else from its reports."""
 
-from collections import defaultdict
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from simcore.phy.radio import Radio
 from simcore.trace.events import Frame, Link
 
 # An estimate starts from a guess, which counts like this many frames.
-_FIRST_GUESS, _FIRST_WEIGHT = 0.8, 2
-_POOLED_WEIGHT = 4
+_FIRST_GUESS, _FIRST_WEIGHT = 0.8, 8
+_MARGIN = 0.5
+"""By how much the evidence must speak for fading."""
 _LEAST_GUESS = 0.01
 """A fade can also lift a link, so no rate is known to fail."""
 
@@ -23,50 +23,67 @@ class Conditions(Struct, frozen=True, gc=False):
     snr_db: float | None = None
 
 
-@dataclass
-class _Tally:
-    heard: int = 0
-    sent: int = 0
+class _Theory:
+    """That a link fades as ``radio`` does, and that a fixed share of the frames in range gets through."""
 
-    def estimate(self, guess: float, weight: float) -> float:
-        return (self.heard + weight * guess) / (self.sent + weight)
+    def __init__(self, radio: Radio | None, success: Callable[[float], float]) -> None:
+        self._radio = radio
+        self._success = success
+        self._heard = 0
+        self._in_range = self._logs = 0.0
+        self._by_rate: tuple[float | None, dict[float, float]] = (None, {})
+
+    def reach(self, conditions: Conditions, rate: float) -> float:
+        """The chance before the loss model."""
+        link, snr_db = conditions.link, conditions.snr_db
+        if snr_db is None or self._radio is None:
+            return float(rate <= link.max_rate) if link.hard_limit else self._success(rate)
+        if self._by_rate[0] != snr_db:
+            self._by_rate = (snr_db, {})
+        known = self._by_rate[1]
+        if rate not in known:
+            known[rate] = self._radio.mean_success(snr_db, rate)
+        return known[rate]
+
+    def estimate(self, reach: float) -> float:
+        return reach * min((self._heard + _FIRST_GUESS * _FIRST_WEIGHT) / (self._in_range + _FIRST_WEIGHT), 1.0)
+
+    def note(self, conditions: Conditions, rate: float, *, heard: bool) -> None:
+        reach = self.reach(conditions, rate)
+        self._heard += heard
+        self._in_range += reach
+        self._logs += heard * math.log(max(reach, _LEAST_GUESS))
+
+    def evidence(self) -> float:
+        """The log-likelihood that just these frames were the ones heard. How many were tells nothing of fading."""
+        return self._logs - self._heard * math.log(max(self._in_range, _LEAST_GUESS))
 
 
 class Chances:
     """For one destination. ``success`` is asked only about a link that has neither an SNR nor a hard limit."""
 
     def __init__(self, radio: Radio | None, success: Callable[[float], float]) -> None:
-        self._radio = radio
-        self._success = success
-        self._in_range = _Tally()
-        self._by_rate: dict[tuple[float, float], _Tally] = defaultdict(_Tally)
-        self._faded: tuple[float | None, dict[float, float]] = (None, {})
+        self._stated = _Theory(radio, success)
+        radios = [structs.replace(radio, coherence_time=span) for span in (None, 1.0)] if radio else [None]
+        self._theories = [_Theory(each, success) for each in radios]
+        """Without fading, and with it."""
 
     def note(self, conditions: Conditions, rate: float, *, heard: bool) -> None:
         """Take in a reported frame."""
-        if conditions.link.statistics.loss is None:
-            limit = conditions.link.max_rate
-            for tally in (self._by_rate[rate, limit], self._in_range)[: 1 + (rate <= limit)]:
-                tally.heard += heard
-                tally.sent += 1
+        if conditions.link.statistics.loss is None and not conditions.link.absent:
+            for theory in self._theories:
+                theory.note(conditions, rate, heard=heard)
 
     def at(self, conditions: Conditions, rate: float) -> float:
-        link, snr_db, radio = conditions.link, conditions.snr_db, self._radio
+        link = conditions.link
         if link.absent:
             return 0.0
-        loss = link.statistics.loss
-        if snr_db is None or radio is None:
-            success = float(rate <= link.max_rate) if link.hard_limit else self._success(rate)
-        elif loss is None:
-            success = max(radio.success(snr_db, rate), 0.0 if link.hard_limit else _LEAST_GUESS)
-        else:
-            success = self._mean_success(radio, snr_db, rate)
-        if loss is not None:
-            return success * (1 - loss)
-        # All frames in range give a rough idea, which the frames at this very rate then correct.
-        guess = success * self._in_range.estimate(_FIRST_GUESS, _FIRST_WEIGHT)
-        tally = self._by_rate.get((rate, link.max_rate))
-        return guess if tally is None else tally.estimate(guess, _POOLED_WEIGHT)
+        if link.statistics.loss is not None:
+            return self._stated.reach(conditions, rate) * (1 - link.statistics.loss)
+        steady, fading = self._theories[0], self._theories[-1]
+        best = fading if fading.evidence() > steady.evidence() + _MARGIN else steady
+        may_be_lifted = conditions.snr_db is not None and not link.hard_limit
+        return best.estimate(max(best.reach(conditions, rate), _LEAST_GUESS * may_be_lifted))
 
     def given(self, conditions: Conditions, frame: Frame, earlier: Frame, *, heard: bool) -> float:
         """The chance for ``frame``, given what became of an ``earlier`` one. Bursts and fades make them alike."""
@@ -86,11 +103,3 @@ class Chances:
         return min(
             max((both if heard else chance - both) / condition, chance * _LEAST_GUESS), 1 - (1 - chance) * _LEAST_GUESS
         )
-
-    def _mean_success(self, radio: Radio, snr_db: float, rate: float) -> float:
-        if self._faded[0] != snr_db:
-            self._faded = (snr_db, {})
-        known = self._faded[1]
-        if rate not in known:
-            known[rate] = radio.mean_success(snr_db, rate)
-        return known[rate]

@@ -238,3 +238,24 @@ def test_a_wait_ends_at_its_time_or_when_something_changes():
     result = cell({"wants": ["a", {"packet": "b", "release": 2}]}).run(Gatherer())
     assert [(d.time, d.until) for d in result.trace.of(events.Decision)] == [(0, 5), (2, 5), (5, None), (6, None)]
     assert frames(result) == [(5, "a"), (6, "b")]
+
+
+@pytest.mark.parametrize("fades", [False, True])
+def test_an_estimate_tells_bursts_from_fading(fades):
+    """Bursts hit all rates in range alike. The truth is what a source that knows the models says."""
+    channel = FADING if fades else {"phy": "802.11a", "loss": GilbertElliott(0.02, 0.08)}
+    scenario = cell({"distance": 40}, streams=[STREAM | {"count": 1500}], channel=channel)
+    truth = scenario.simulation().view()
+    simulation = scenario.replace(link_knowledge="reports").simulation(Gambler())
+    for _ in range(1400):
+        simulation.step()
+    view = simulation.view()
+    assert [view.chance("d1", rate) for rate in view.rates] == pytest.approx(
+        [truth.chance("d1", rate) for rate in view.rates], abs=0.08
+    )
+
+
+def test_the_view_says_whether_packets_can_be_dropped():
+    demand = {"items": 4, "think_time": 1, "duration": 9}
+    assert cell({}, demand=demand).simulation().next_decision().caches
+    assert not cell({"wants": ["p1"]}).simulation().next_decision().caches
