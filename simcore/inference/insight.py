@@ -204,15 +204,17 @@ class Insight:
         )
         if record.denials and record.through >= 0:
             record.denials = [denial for denial in record.denials if denial[0] >= self._sent[record.through][0].end]
-        record.tangled.extend(frame.packets for frame in heard if frame.coefficients)
-        if not receipt.rank:
+        if receipt.rank:
+            record.tangled.extend([frame.packets for frame in heard if frame.coefficients])
+        else:
             record.tangled.clear()
         for packet in receipt.gained:
             record.confirmed.add(packet)
             for request in record.asked.pop(packet, ()):
                 record.unsettled.pop(request.id, None)
                 self._news.append(Confirmed(receipt.time, request))
-        record.confirmed.difference_update(receipt.evicted)
+        if receipt.evicted:
+            record.confirmed.difference_update(receipt.evicted)
 
     def _expire(self, now: float) -> None:
         while self._deadlines and self._deadlines[0][0] <= now:
