@@ -8,6 +8,8 @@ from schedulers.kernel.bits import bit_count
 from schedulers.kernel.worlds import LACKS, MIXED, SEEN, Flags, Floats, Ints
 
 _STARTS = 6
+_CAUTION = 20
+"""How much more a loss counts than a gain, while an XOR grows from an urgent packet."""
 _WIDEST = 256
 _INDEPENDENT = 255 / 256
 _TRUST = 0.95
@@ -24,18 +26,21 @@ def best_xors(
 ) -> tuple[Floats, Flags]:
     """For each rate the worth of an XOR, and which of the ``live`` packets it has.
 
-    Each grows from the best single packet. At the two best rates, other first packets are tried as well.
+    Each grows from the best single packet. At the two best rates, other first packets are tried as well. Half of these
+    are the most urgent ones and grow with caution, or else the packets that everyone lacks would hide all repairs.
     """
     rates, destinations = within.shape
     lacks = np.empty((len(live), destinations), np.int64)
     worth = np.empty((rates, len(live), destinations))
-    alone = np.zeros((rates, len(live)))
+    alone, reached = np.zeros((rates, len(live))), np.full((rates, len(live)), 1e-9)
     for i in range(len(live)):
         for d in range(destinations):
             lacks[i, d] = state[LACKS, d, live[i]]
             for r in range(rates):
                 worth[r, i, d] = value[d, i] if left[d, i] >= airtime[r] else 0.0
-                alone[r, i] += worth[r, i, d] * _odds(lacks[i, d], within[r], share[r], d)
+                odds = _odds(lacks[i, d], within[r], share[r], d)
+                alone[r, i] += worth[r, i, d] * odds
+                reached[r, i] += odds
     gains, members = np.zeros(rates), np.zeros((rates, len(live)), np.bool_)
     tried, trial = np.zeros((rates, len(live)), np.bool_), np.zeros(len(live), np.bool_)
     retried = np.zeros(rates, np.bool_)
@@ -49,12 +54,13 @@ def best_xors(
                 if not retried[other] and gains[other] / cost[other] > top:
                     r, top = other, gains[other] / cost[other]
             retried[r] = True
-        first, top = -1, 0.0
+        first, top, repair = -1, 0.0, attempt >= rates and (attempt - rates) % 2 == 0
         for i in range(len(live)):
-            if not tried[r, i] and alone[r, i] > top:
-                first, top = i, alone[r, i]
+            promise = alone[r, i] / reached[r, i] if repair else alone[r, i]
+            if not tried[r, i] and promise > top:
+                first, top = i, promise
         if first >= 0:
-            gain = _grow(lacks, worth[r], within[r], share[r], first, trial)
+            gain = _grow(lacks, worth[r], within[r], share[r], first, _CAUTION if repair else 1.0, trial)
             for i in range(len(live)):
                 tried[r, i] |= trial[i]
                 if gain > gains[r]:
@@ -63,7 +69,7 @@ def best_xors(
     return gains, members
 
 
-def _grow(lacks: Ints, worth: Floats, within: Ints, share: Floats, first: int, members: Flags) -> float:
+def _grow(lacks: Ints, worth: Floats, within: Ints, share: Floats, first: int, caution: float, members: Flags) -> float:
     """Add the packet that adds most, for as long as one does."""
     packets, destinations = lacks.shape
     free, served = np.full(destinations, -1, np.int64), np.zeros(destinations, np.int64)
@@ -86,7 +92,7 @@ def _grow(lacks: Ints, worth: Floats, within: Ints, share: Floats, first: int, m
                 for d in range(destinations):
                     if lacks[i, d]:
                         change += worth[i, d] * _odds(free[d] & lacks[i, d], within, share, d)
-                        change -= mean[d] * _odds(served[d] & lacks[i, d], within, share, d)
+                        change -= caution * mean[d] * _odds(served[d] & lacks[i, d], within, share, d)
                 if change > most:
                     best, most = i, change
     return total
@@ -103,15 +109,14 @@ def best_combinations(
     """
     rates, destinations = within.shape
     gains, windows, gain = np.zeros(rates), np.zeros((rates, 2), np.int64), np.zeros(rates)
-    width = min(len(live), _WIDEST)
-    sent, due = width, 0
+    # A packet that nobody can hold yet is better sent plain: it tells everyone as much, and decodes at once.
+    sent, due = min(len(live), _WIDEST), 0
     while sent and not tried[live[sent - 1]]:
         sent -= 1
-    while due < width and _soonest(left, due) <= _soonest(left, 0) + airtime[-1]:
+    while due < sent and _soonest(left, due) <= _soonest(left, 0) + airtime[-1]:
         due += 1
-    sent = sent or width
-    starts = 0, 0, 0, 0, 0, sent // 8, sent // 4, sent // 2
-    ends = sent, width, due, sent // 2, sent // 4, sent, sent, sent
+    starts = 0, 0, 0, 0, sent // 8, sent // 4, sent // 2
+    ends = sent, due, sent // 2, sent // 4, sent, sent, sent
     for w in range(len(starts)):
         start, end = starts[w], ends[w]
         for r in range(rates):
@@ -131,11 +136,11 @@ def best_combinations(
             short = (unknowns - bit_count(one & ~two)) / bit_count(two) - 1 if two else 1.0
             if worth == 0:
                 continue
-            head_start = 1.0 if reported[d] >= 0 else 2.5
+            head_start = 1.0 if reported[d] >= 0 else 3.0
             for r in range(rates):
                 spare = time / worth - airtime[r]
                 if spare >= 0:
-                    margin = (pace[r, d] * spare + head_start - short) / math.sqrt(1.2 * noise[r, d] * spare + 0.2)
+                    margin = (pace[r, d] * spare + head_start - short) / math.sqrt(noise[r, d] * spare + 0.2)
                     solves = _TRUST * math.erfc(-margin) / 2 * min(spare / (short * airtime[r]), 1.0)
                     at_once, later = _odds(one & ~two, within[r], share[r], d), _odds(two, within[r], share[r], d)
                     gain[r] += worth / unknowns * (_INDEPENDENT * at_once + solves * later)

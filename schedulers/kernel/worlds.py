@@ -26,11 +26,12 @@ def play(state: Ints, packets: Ints, linear: bool, heard: Ints, spans: Floats, e
         if not heard[d]:
             continue
         lacks, seen, mixed = state[LACKS, d], state[SEEN, d], state[MIXED, d]
-        one = two = unsolved = 0
+        one = two = unsolved = tangled = 0
         for p in packets:
             two |= one & lacks[p]
             one |= lacks[p]
             mixed[p] |= heard[d] & lacks[p] if linear else 0
+            tangled |= mixed[p] & lacks[p]
         spare = heard[d] if linear else 0
         for p in packets:
             spare = _spend(spare, lacks, seen, mixed, p)
@@ -40,7 +41,7 @@ def play(state: Ints, packets: Ints, linear: bool, heard: Ints, spans: Floats, e
                 freed = gained & seen[p]
                 for later in range(p + 1, len(lacks) if freed else 0):
                     freed = _spend(freed, lacks, seen, mixed, later)
-        for p in range(len(lacks) - 1, -1, -1):
+        for p in range(len(lacks) - 1 if tangled & heard[d] else -1, -1, -1):
             unsolved |= lacks[p] & mixed[p] & ~seen[p]
             if seen[p] and (overhear or spans[0, d, p] < end <= spans[1, d, p]):
                 lacks[p] &= ~seen[p] | unsolved
@@ -68,34 +69,71 @@ def observe(belief: Floats, outcome: Ints, stay: Floats, reach: Floats, kept: Fl
                 belief[d, level] = belief[d, level] / total if total > 0 else 1 / WORLDS
 
 
-def spread(belief: Floats, levels: Floats, which: Flags) -> None:
-    """Give the worlds the quantiles of the belief as their levels."""
-    for d in range(len(which)):
-        if which[d]:
-            level, below = 0, 0.0
-            for world in range(WORLDS):
-                quantile = (world + 0.5) / WORLDS
-                while level < WORLDS - 1 and below + belief[d, level] < quantile:
-                    below += belief[d, level]
-                    level += 1
-                levels[d, world] = (level + min((quantile - below) / max(belief[d, level], 1e-12), 0.999)) / WORLDS
+def spread(belief: Floats, levels: Floats) -> None:
+    """Give the worlds the quantiles of a link's belief as their levels."""
+    level, below = 0, 0.0
+    for world in range(WORLDS):
+        quantile = (world + 0.5) / WORLDS
+        while level < WORLDS - 1 and below + belief[level] < quantile:
+            below += belief[level]
+            level += 1
+        levels[world] = (level + min((quantile - below) / max(belief[level], 1e-12), 0.999)) / WORLDS
 
 
-def draw(levels: Floats, which: Flags, stay: Floats, reach: Floats, kept: Floats, dice: Floats, turn: int) -> Ints:
-    """Move the levels on to a frame, and return the worlds in which each destination hears it."""
-    heard = np.zeros(len(which), np.int64)
+def rewind(
+    state: Ints, known: Ints, levels: Floats, belief: Floats, reported: Floats, before: Floats,
+    spans: Floats, now: float,
+) -> tuple[Floats, float, float]:  # fmt: skip
+    """Set the worlds of each destination that has ``reported`` on more frames than ``before`` back to what is known.
+
+    Returns the time after which frames have to be played again for each destination, the least of these, and the time
+    up to which all have reported.
+    """
+    since, least, settled = np.full(len(reported), np.inf), np.inf, np.inf
+    for d in range(len(reported)):
+        for p in range(known.shape[2]):
+            if spans[1, d, p] >= now:  # A wanted packet is lacking until it is confirmed, whatever the frames gave.
+                known[LACKS, d, p] = -1
+        if reported[d] > before[d]:
+            for layer in range(len(known)):
+                for p in range(known.shape[2]):
+                    state[layer, d, p] = known[layer, d, p]
+            spread(belief[d], levels[d])
+            since[d] = reported[d]
+        least, settled = min(least, since[d]), min(settled, reported[d])
+    return since, least, settled
+
+
+def guess(
+    state: Ints, levels: Floats, since: Floats, frames: Floats, packets: Ints, sizes: Ints, dice: Floats, turn: int,
+    spans: Floats, overhear: bool,
+) -> None:  # fmt: skip
+    """Play frames with fates drawn from the links' levels, each for the destinations that it starts after ``since``.
+
+    A row of ``frames`` has a frame's start, end, whether it is linear, and then its ``stay``, ``reach`` and ``kept``
+    by destination. ``packets`` has the packets of one frame after another, and ``sizes`` their numbers.
+    """
+    count, first = len(since), 0
+    heard = np.empty(count, np.int64)
+    for f in range(len(frames)):
+        frame = frames[f]
+        for d in range(count):
+            stay, reach, kept = frame[3 + d], frame[3 + count + d], frame[3 + 2 * count + d]
+            heard[d] = _draw(levels[d], stay, reach, kept, dice, turn + f + 1) if since[d] < frame[0] else 0
+        play(state, packets[first : first + sizes[f]], frame[2] > 0, heard, spans, frame[1], overhear)
+        first += sizes[f]
+
+
+def _draw(levels: Floats, stay: float, reach: float, kept: float, dice: Floats, turn: int) -> int:
+    """Move a link's levels on to a frame, and return the worlds in which it hears the frame."""
     # All links can share the dice, since no figure looks at two destinations in one world.
-    change, fresh, erase = (
-        dice[3 * turn % len(dice)],
-        dice[(3 * turn + 1) % len(dice)],
-        dice[(3 * turn + 2) % len(dice)],
-    )
-    for d in range(len(which)):
-        if which[d]:
-            for world in range(WORLDS):
-                if change[world] >= stay[d]:
-                    levels[d, world] = fresh[world]
-                heard[d] |= np.int64(levels[d, world] < reach[d] and erase[world] < kept[d]) << world
+    change, fresh, erase = 3 * turn % len(dice), (3 * turn + 1) % len(dice), (3 * turn + 2) % len(dice)
+    heard = 0
+    for world in range(WORLDS):
+        old, new = levels[world], dice[fresh, world]
+        levels[world] = new if dice[change, world] >= stay else old
+    for world in range(WORLDS):
+        heard |= int((levels[world] < reach) & (dice[erase, world] < kept)) << world
     return heard
 
 

@@ -9,9 +9,10 @@ from schedulers.kernel.worlds import LACKS, SEEN, WORLDS, Floats, Ints
 
 NEVER = 1e15
 """The time left where there is no deadline. Where nothing is wanted, it is infinite."""
-_FULL, _HASTE = 1.3, 0.4
-_OWN, _FLOOR, _BEHIND = 0.9, 0.08, 0.4
-_OVERHEARD = 1.3
+_FULL = 1.75
+_HASTE = 12
+"""Urgency fades over so many slots."""
+_OVERHEARD, _ROUNDS = 2.6, 15
 _SLIGHT = 1e-6
 
 
@@ -34,42 +35,55 @@ def open_stakes(state: Ints, deadline: Floats, origin: Floats, shortest: Floats)
     return live[:count], left, missing
 
 
-def load_of(
+def pressure(
     live: Ints, left: Floats, missing: Floats, release: Floats, now: float, goodput: Floats
-) -> tuple[float, float]:
-    """The mean span from release to deadline, and from 0 to 1 how much of it plain frames would need for all."""
-    spans = count = backlog = 0.0
+) -> tuple[float, float, float]:
+    """Three figures from 0 to 1 on the requests with a deadline.
+
+    The load grows with the time that plain frames would need for all that is missing. The overload does with the time
+    for the mean destination alone, which no code can save. The doubt is how unsure it is what is missing.
+    """
+    spans = count = latest = plain = least = doubt = total = 0.0
     for i in range(len(live)):
-        longest = 0.0
+        longest = need = askers = 0.0
         for d in range(len(left)):
+            if release[d, live[i]] > -math.inf:
+                askers += goodput[d] ** 2
             if left[d, i] < NEVER:
                 spans, count = spans + now - release[d, live[i]] + left[d, i], count + 1
-                longest = max(longest, missing[d, i] / goodput[d])
-        backlog += longest
-    return (spans / count, min(backlog * count / spans / _FULL, 1.0)) if count else (NEVER, 1.0)
+                latest, longest = max(latest, left[d, i]), max(longest, missing[d, i] / goodput[d])
+                need += missing[d, i] * goodput[d]
+                doubt, total = doubt + missing[d, i] * (1 - missing[d, i]), total + missing[d, i]
+        plain, least = plain + longest, least + (need / askers if need else 0.0)
+    if not count:
+        return 1.0, 1.0, 0.0
+    span = spans / count
+    return min(plain / span / _FULL, 1.0), min(least / min(span, latest), 1.0) ** 3, doubt / total
 
 
 def timely_worth(
-    live: Ints, left: Floats, missing: Floats, benefit: Floats, slot: Floats, span: float, load: float
+    live: Ints, left: Floats, missing: Floats, benefit: Floats, slot: Floats, load: float, overload: float
 ) -> Floats:
     """Of requests with a deadline: more as it nears, and more while the destination has other urgent ones."""
     worth, richest = np.zeros(left.shape), 0.0
     for d in range(len(left)):
         for i in range(len(live)):
             if left[d, i] < NEVER:
-                slack = max(left[d, i] - slot[d], 0.0)
-                worth[d, i] = (math.exp(-slack / (_HASTE * span)) + slot[d] / (slot[d] + slack)) / 2
+                slack = max(left[d, i] / slot[d] - 1, 0.0)
+                worth[d, i] = (math.exp(-slack / _HASTE) + 1 / (1 + slack)) / 2
                 richest = max(richest, benefit[d, live[i]])
+    haste = 0.8 * (1 - 0.85 * overload)
     for d in range(len(left)):
         urgent = stake = 0.0
         for i in range(len(live)):
             urgent += missing[d, i] * worth[d, i]
             stake += missing[d, i] * worth[d, i] * benefit[d, live[i]]
-        behind, usual = (1 - math.exp(-urgent)) * (_BEHIND + load), stake / max(urgent, 1e-300)
+        behind, usual = (1 - math.exp(-urgent / 2)) * (0.5 + 0.8 * load), stake / max(urgent, 1e-300)
         for i in range(len(live)):
             if left[d, i] < NEVER:
                 own = benefit[d, live[i]] + _SLIGHT * (richest if richest else 1.0)
-                worth[d, i] = own * (_OWN * worth[d, i] + _FLOOR * load + _SLIGHT) + min(own, usual) * behind
+                displaced = load * own + (1 - load) * min(own, usual)
+                worth[d, i] = own * (haste * worth[d, i] + _SLIGHT) + displaced * behind
     return worth
 
 
@@ -94,13 +108,15 @@ def add_patient_worth(worth: Floats, state: Ints, live: Ints, left: Floats, chan
 def add_overheard_worth(worth: Floats, left: Floats, missing: Floats, chance: Floats, slot: Floats) -> None:
     """Of a packet to a destination that does not want it: if its owner misses it, one XOR may later serve both."""
     destinations, packets = worth.shape
-    most, wanted, slowest, wants = np.zeros(packets), np.zeros(packets), np.zeros(packets), np.zeros(destinations)
+    most, wanted, slowest, wants = np.zeros(packets), np.zeros(packets), np.zeros(packets), missing.sum(axis=1)
+    askers = (wants > 0).sum()
     for d in range(destinations):
         for i in range(packets):
-            most[i] = max(most[i], worth[d, i] * missing[d, i] * (1 - chance[d]))
+            in_time = 1 - math.exp(-left[d, i] / (_ROUNDS * askers * slot[d]))
+            most[i] = max(most[i], worth[d, i] * missing[d, i] * (1 - chance[d]) * in_time)
             wanted[i], slowest[i] = wanted[i] + missing[d, i], max(slowest[i], slot[d] * (missing[d, i] > 0))
-            wants[d] += missing[d, i]
+    share = _OVERHEARD / max(askers - 1, 2)
     for d in range(destinations):
         for i in range(packets if wants[d] else 0):
             if left[d, i] == math.inf:
-                worth[d, i] = _OVERHEARD * most[i] / max(wanted[i], 1.0) * min(slot[d] / slowest[i], 1.0) ** 2
+                worth[d, i] = share * most[i] / max(wanted[i], 1.0) * min(slot[d] / slowest[i], 1.0) ** 2

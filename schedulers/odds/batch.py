@@ -1,6 +1,7 @@
 """Plans ahead while requests come in a few batches and time is short."""
 
 from bisect import bisect
+from operator import itemgetter
 
 import msgspec
 import numpy as np
@@ -15,7 +16,7 @@ from simcore import Transmission, View, news
 
 _MOST_WAVES, _MOST_FRAMES, _MOST_PACKETS = 8, 96, 16
 _FEW_REQUESTS, _POLICY_WORK = 16, 30_000_000
-_WORK, _HEAT = 20_000_000, 0.15
+_WORK, _HEAT = 14_000_000, 0.15
 
 
 class Batch:
@@ -26,9 +27,9 @@ class Batch:
         self._waves = self._plans = 0
         self._plans_on = self._is_new = True
 
-    def update(self, view: View, items: tuple[news.Item, ...]) -> None:
+    def update(self, view: View, wave: list[news.Released]) -> None:
         """Each wave of requests gets a new plan. A stream, or many waves, show that the time is not all theirs."""
-        if self._waves <= _MOST_WAVES and (wave := [item for item in items if type(item) is news.Released]):
+        if self._waves <= _MOST_WAVES and wave:
             streams = any(view.about(item.request.packet).stream for item in wave)
             self._waves += 1 + _MOST_WAVES * streams
             self._plans_on = self._is_new = self._waves <= _MOST_WAVES
@@ -56,21 +57,27 @@ class Batch:
                 return _noted(self._policy.frame(view), "best policy"), self._policy.expected_benefit
             except OutOfReach:
                 self._policy = None
-        if self._is_new:
-            if not _is_tight(ledger, stakes):
-                return None, 0.0
-            self._frames = _without_losses(view, self._waves)
-        self._frames, expected = self._improved(view, ledger, stakes)
+        if self._is_new and not _calls_for_a_plan(ledger, stakes):
+            return None, 0.0
+        starts = [] if self._is_new else [self._frames]
+        if self._is_new or any(type(item) is news.Reported and item.missed for item in view.news):
+            starts.append(_without_losses(view, self._waves, 0 if self._is_new else self._plans))
+        self._frames, expected = max(
+            (self._improved(view, ledger, stakes, start) for start in starts), key=itemgetter(1)
+        )
+        self._plans += 1
         if not self._frames:
             return None, 0.0
         notes = {"rule": "plan", "planned_frames": len(self._frames), "expected_benefit": expected}
         return msgspec.structs.replace(self._frames.pop(0), notes=notes), expected
 
-    def _improved(self, view: View, ledger: Ledger, stakes: Stakes) -> tuple[list[Transmission], float]:
+    def _improved(
+        self, view: View, ledger: Ledger, stakes: Stakes, start: list[Transmission]
+    ) -> tuple[list[Transmission], float]:
         links, names, timed = ledger.links, ledger.names(stakes.live), stakes.left < NEVER
         places = {name: place for place, name in enumerate(names)}
         plan, count = np.zeros((_MOST_FRAMES, PACKETS + _MOST_PACKETS), np.int64), 0
-        for frame in self._frames[:_MOST_FRAMES]:
+        for frame in start[:_MOST_FRAMES]:
             if packets := sorted(places[name] for name in frame.packets if name in places)[:_MOST_PACKETS]:
                 row = [max(bisect(links.rates, frame.rate) - 1, 0), len(packets), *packets]
                 plan[count, : len(row)], count = row, count + 1
@@ -81,10 +88,11 @@ class Batch:
         chance = links.chance + known * links.memory ** np.arange(_MOST_FRAMES)[:, None, None]
         if links.learning:  # A few frames cannot refute the first guess, and hedging costs dearly if nothing is lost.
             chance = np.sqrt(np.maximum(chance, 0))
-        work, self._plans = _WORK * 4 // (4 + self._plans), self._plans + 1
+        lasting = links.memory**2 * (ledger.reported < 0)  # With reports, a later plan makes up for a burst.
+        work = _WORK * 4 // (4 + self._plans)
         plan, expected = compiled(anneal)(
             plan, count, ledger.lacking(stakes.live).T.copy(), value.T.copy(), left.T.copy(), chance, links.airtime,
-            view.gap, links.memory**2, _HEAT * value[timed].mean(), work, int(view.rng.integers(2**31)),
+            links.gap, lasting, _HEAT * value[timed].mean(), work, int(view.rng.integers(2**31)),
         )  # fmt: skip
         rows = [(row[PACKETS:][: row[SIZE]], row[RATE]) for row in plan.tolist()]
         return [Transmission([names[p] for p in packets], links.rates[rate]) for packets, rate in rows], expected
@@ -94,15 +102,16 @@ def _noted(frame: Transmission | None, rule: str) -> Transmission | None:
     return frame and msgspec.structs.replace(frame, notes={"rule": rule, **(frame.notes or {})})
 
 
-def _is_tight(ledger: Ledger, stakes: Stakes) -> bool:
-    """Whether plain frames could run out of time, and few enough fit that a plan can hold them all."""
+def _calls_for_a_plan(ledger: Ledger, stakes: Stakes) -> bool:
+    """Whether the packets differ, plain frames could run out of time, and few enough fit for a plan to hold them."""
     links, timed = ledger.links, stakes.left < NEVER
     plain = (stakes.missing / np.maximum(links.goodput, 1e-30)[:, None]).max(axis=0).sum()
     frames = stakes.left[timed].max() / links.best_slot[timed.any(axis=1)].mean()
-    return bool(2 * plain > stakes.left.min() and frames <= _MOST_FRAMES and len(stakes.live) > 1)
+    alike = all((table == table[:, :1]).all() for table in (stakes.left, ledger.benefit[:, stakes.live] * timed))
+    return bool(2 * plain > stakes.left.min() and frames <= _MOST_FRAMES and not alike)
 
 
-def _without_losses(view: View, waves: int) -> list[Transmission]:
+def _without_losses(view: View, waves: int, earlier_plans: int) -> list[Transmission]:
     """The frames of ``lookahead``, with each benefit scaled by the chance to hear a frame."""
     scaled = tuple(
         msgspec.structs.replace(r, benefit=r.benefit * chance)
@@ -111,10 +120,8 @@ def _without_losses(view: View, waves: int) -> list[Transmission]:
     )
     if not scaled:
         return []
-    return [
-        step.transmission
-        for step in look_ahead(msgspec.structs.replace(view, pending=scaled), 1 / max(waves, 1) ** 2, 0).steps
-    ]
+    attempt = look_ahead(msgspec.structs.replace(view, pending=scaled), 1 / max(waves, 1) ** 2, earlier_plans)
+    return [step.transmission for step in attempt.steps]
 
 
 def _by_combinations(ledger: Ledger, stakes: Stakes) -> float:

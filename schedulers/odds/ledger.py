@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from schedulers.kernel.compiler import compiled
-from schedulers.kernel.worlds import LACKS, Flags, Floats, Ints, play
+from schedulers.kernel.worlds import LACKS, Floats, Ints, guess, play, rewind
 from schedulers.kernel.worth import open_stakes
-from schedulers.odds.links import Links, Passage, share_of
+from schedulers.odds.links import Links, share_of
 from simcore import Request, Transmission, View, events, news
 from simcore.deadlines import tightest_deadline
 
@@ -33,10 +33,9 @@ class Stakes(NamedTuple):
 
 class _Sent(NamedTuple):
     start: float
-    end: float
     packets: Collection[str]
-    linear: bool
-    passage: Passage
+    row: Floats
+    """The frame as ``guess`` reads it."""
 
 
 class Ledger:
@@ -48,11 +47,12 @@ class Ledger:
         self.packets: list[str] = []
         count = len(self.rows)
         self.spans = np.zeros((2, count, 0))
-        """Each request's release and deadline. The latter is minus infinity where no request is open."""
+        """Each request's release and deadline. They are minus infinity where none was made, or none is open."""
         self.benefit = np.zeros((count, 0))
         self.worlds = np.zeros((3, count, 0), np.int64)
         self.tried = np.zeros(0, np.bool_)
-        self.last_start = -1.0
+        """Whether anyone may hold the packet."""
+        self.last_start = self._last_end = -1.0
         self.reported = np.full(count, -1.0)
         """When the last frame began that each destination has reported on."""
         self._columns: dict[str, int] = {}
@@ -81,9 +81,9 @@ class Ledger:
             self._make_room(view)
         column = self._columns[packet] = len(self.packets)
         self.packets.append(packet)
-        lacks = [-(packet not in view.has[name]) for name in self.rows]
+        lacks = [-(packet not in view.has[name] or view.holds(name, packet) < 1) for name in self.rows]
         self._known[LACKS, :, column] = self.worlds[LACKS, :, column] = lacks
-        self.spans[1, :, column] = -math.inf
+        self.tried[column] = not all(lacks)
         return column
 
     def _make_room(self, view: View) -> None:
@@ -96,7 +96,7 @@ class Ledger:
         room = len(self.packets) // 2 + 32
         for name in ("spans", "benefit", "worlds", "_known", "tried"):
             old = getattr(self, name)
-            new = np.zeros((*old.shape[:-1], len(self.packets) + room), old.dtype)
+            new = np.full((*old.shape[:-1], len(self.packets) + room), -math.inf if name == "spans" else 0, old.dtype)
             new[..., :-room] = old[..., keep]
             setattr(self, name, new)
 
@@ -104,10 +104,16 @@ class Ledger:
         columns = self._columns
         return np.array(sorted([columns[packet] for packet in packets if packet in columns]), np.int64)
 
+    def _locate(self, frame: _Sent | events.Frame) -> Ints:
+        if (columns := self._located.get(frame.start)) is None:
+            columns = self._located[frame.start] = self._columns_of(frame.packets)
+        return columns
+
     def update(self, view: View, items: tuple[news.Item, ...]) -> None:
         """Take in the news."""
         fates: dict[int, tuple[events.Frame, list[int]]] = {}
         confirmed: dict[tuple[str, str], None] = {}
+        woken = False
         for item in items:
             if type(item) is news.Reported:
                 for fate, frames in enumerate((item.missed, item.heard)):
@@ -120,6 +126,9 @@ class Ledger:
             elif type(item) is news.Released:
                 confirmed.pop((item.request.destination, item.request.packet), None)
                 self.want(view, item.request)
+                woken = item.time == view.now
+        if self._unplayed and not woken:
+            self.links.note_pause(view.now - self._last_end)
         self.links.look(view)
         before = self.reported
         for index in sorted(fates):
@@ -129,50 +138,49 @@ class Ledger:
                 row = self.rows[name]
                 self.spans[1, row, column] = -math.inf
                 self._known[LACKS, row, column] = self.worlds[LACKS, row, column] = 0
-        fresh = self.reported > before
-        if self._unplayed and not fresh.all():
-            self._guess(view, self._unreported[-1], ~fresh)
+        if self._unplayed and (not fates or (self.reported == before).any()):
+            self._guess(view, [self._unreported[-1]], np.where(self.reported > before, math.inf, -math.inf))
         self._unplayed = False
         if fates:
-            # A wanted packet is lacking until it is confirmed, whatever the frames should have given.
-            self._known[LACKS, :, : len(self.packets)][self.spans[1, :, : len(self.packets)] >= view.now] = -1
-            self._replay(view, fresh)
+            self._replay(view, before)
 
     def _learn(self, view: View, frame: events.Frame, fates: Ints) -> None:
         self.links.observe(self.links.passage(view, frame.rate, self.reported, frame.start), fates)
         self.reported = np.where(fates < 0, self.reported, frame.start)
-        columns, linear, heard = self._columns_of(frame.packets), frame.coefficients is not None, -np.maximum(fates, 0)
+        columns, linear, heard = self._locate(frame), frame.coefficients is not None, -np.maximum(fates, 0)
         compiled(play)(self._known, columns, linear, heard, self.spans, tightest_deadline(frame.end), view.overhear)
 
-    def _replay(self, view: View, which: Flags) -> None:
-        """Draw the worlds of these destinations anew: from what is known, through the frames not reported on."""
-        unreported, oldest = self._unreported, self.reported.min()
-        while unreported and unreported[0].start <= oldest:
+    def _replay(self, view: View, before: Floats) -> None:
+        """Draw the worlds anew where there is a new report: from what is known, through the frames not reported on."""
+        links, unreported = self.links, self._unreported
+        since, oldest, settled = compiled(rewind)(
+            self.worlds, self._known, links.levels, links.belief, self.reported, before, self.spans, view.now
+        )
+        while unreported and unreported[0].start <= settled:
             self._located.pop(unreported.popleft().start, None)
-        np.copyto(self.worlds, self._known, where=which[:, None])
-        self.links.rewind(which)
-        if unreported:
-            since = np.where(which, self.reported, math.inf)
-            oldest, newest = since.min(), self.reported.max()
-            for frame in reversed(list(takewhile(lambda frame: frame.start > oldest, reversed(unreported)))):
-                self._guess(view, frame, which if frame.start > newest else since < frame.start)
+        self._guess(view, list(takewhile(lambda frame: frame.start > oldest, reversed(unreported)))[::-1], since)
 
-    def _guess(self, view: View, frame: _Sent, which: Flags) -> None:
-        if (columns := self._located.get(frame.start)) is None:
-            columns = self._located[frame.start] = self._columns_of(frame.packets)
-        heard = self.links.draw(frame.passage, which)
-        compiled(play)(self.worlds, columns, frame.linear, heard, self.spans, frame.end, view.overhear)
+    def _guess(self, view: View, frames: list[_Sent], since: Floats) -> None:
+        if not frames:
+            return
+        rows = np.concatenate([frame.row for frame in frames]).reshape(len(frames), -1)
+        columns = [self._locate(frame) for frame in frames]
+        packets = np.concatenate(columns), np.array(list(map(len, columns)))
+        dice = self.links.dice(len(frames))
+        compiled(guess)(self.worlds, self.links.levels, since, rows, *packets, *dice, self.spans, view.overhear)
 
     def sent(self, view: View, frame: Transmission) -> None:
         """The frame is played at the next update, and only for those that have not reported on it by then."""
         passage = self.links.passage(view, frame.rate, self.last_start, view.now)
-        end = tightest_deadline(view.now + view.airtime(frame.rate))
-        self._unreported.append(_Sent(view.now, end, frame.packets, frame.coefficients is not None, passage))
-        self.tried[self._columns_of(frame.packets)] = True
+        self._last_end = view.now + view.airtime(frame.rate)
+        facts = view.now, tightest_deadline(self._last_end), frame.coefficients is not None
+        self._unreported.append(_Sent(view.now, frame.packets, np.concatenate((facts, *passage))))
+        columns = self._located[view.now] = self._columns_of(frame.packets)
+        self.tried[columns] = True
         self.last_start, self._unplayed = view.now, True
 
     def corrects(self, view: View, packets: Collection[str]) -> bool:
-        """Whether some destination lacks one of these after all, as after an eviction. If so, it is noted."""
+        """Whether some destination's cache has dropped one of these. If so, it is noted."""
         wrong, columns, names = False, self._columns_of(packets), self.links.names
         rows, places = (self._known[LACKS].take(columns, 1) == 0).nonzero()
         for row, column in zip(rows.tolist(), columns[places].tolist(), strict=True):
@@ -184,6 +192,12 @@ class Ledger:
     def stakes(self, view: View) -> Stakes:
         origin = tightest_deadline(view.now) + self.links.delay
         return Stakes(*compiled(open_stakes)(self.worlds, self.spans[1], origin, self.links.shortest))
+
+    def confirmed_worlds(self) -> Ints:
+        """The worlds without any guess that a packet is held."""
+        worlds = self._known.copy()
+        worlds[LACKS] |= self.worlds[LACKS]
+        return worlds
 
     def names(self, columns: Ints) -> list[str]:
         return [self.packets[column] for column in columns.tolist()]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedulers.kernel.compiler import compiled
-from schedulers.kernel.worlds import WORLDS, Flags, Floats, Ints, draw, hearing, observe, spread
+from schedulers.kernel.worlds import WORLDS, Floats, Ints, hearing, observe
 from simcore import View
 
 DEAF = 1e-6
@@ -37,11 +37,14 @@ class Links:
     def __init__(self, view: View) -> None:
         self.names = list(view.max_rate)
         count, rng, ranks = len(self.names), view.rng, np.arange(WORLDS)
-        self._belief = np.full((count, WORLDS), 1 / WORLDS)
-        self._levels = np.tile((ranks + 0.5) / WORLDS, (count, 1))
+        self.belief = np.full((count, WORLDS), 1 / WORLDS)
+        self.levels = np.tile((ranks + 0.5) / WORLDS, (count, 1))
         # Each row spreads evenly over 0 to 1, so the worlds lose a frame as often as they should.
         self._dice = (rng.permuted(np.tile(ranks, (_DICE, 1)), axis=1) + rng.random((_DICE, 1))) / WORLDS
-        self._turn = self._looks = 0
+        self._turn = self._looks = self._pauses = 0
+        self._pause = self.gap = 0.0
+        self.slot: Floats = np.zeros(1)
+        self._stay: Floats = np.zeros(count)
         self.learning = False
         self.askers: set[str] = set()
         self._seen: object = None
@@ -49,18 +52,25 @@ class Links:
         self._echo = np.zeros((2, count))
         """Sums of the products of successive surprises, and of their squares."""
 
+    def note_pause(self, time: float) -> None:
+        """Take in how long the next decision had to wait after a frame, as it does for reports that take airtime."""
+        self._pauses += 1
+        self._pause += (min(time, 4 * self.slot[0]) - self._pause) / min(self._pauses, _LOOK_EVERY)
+
     def look(self, view: View) -> None:
         """Read the links again if one has changed, and now and then for drifts and better estimates."""
         self._looks += 1
-        due = self._looks % _LOOK_EVERY == 0 or (self.learning and self._looks < 2 * _LOOK_EVERY)
-        if not due and self._seen == (len(self.askers), view.max_rate):
+        due = self._looks % (_LOOK_EVERY if self.learning else 4 * _LOOK_EVERY) == 0
+        due = due or (self.learning and self._looks < 2 * _LOOK_EVERY)
+        if not due and self._seen == (len(self.askers), view.max_rate) and self._pause < self.gap + self.slot[-1] / 10:
             return
         self._seen = len(self.askers), dict(view.max_rate)
         own = {rate for name in self.askers if (rate := view.max_rate[name]) and view.chance(name, rate) >= DEAF}
         rates = sorted(view.rates or own or {1.0})
         self.rates = rates[:: math.ceil(len(rates) / _MOST_RATES)]
         self.airtime = np.array([view.airtime(rate) for rate in self.rates])
-        self.slot = self.airtime + view.gap
+        self.gap = max(view.gap, self._pause)
+        self.slot = self.airtime + self.gap
         self.delay = np.array([view.delay[name] for name in self.names])
         self.chance = np.array([[view.chance(name, rate) for name in self.names] for rate in self.rates])
         self.chance[self.chance < [DEAF if view.max_rate[name] else _LONG_SHOT for name in self.names]] = 0
@@ -73,7 +83,7 @@ class Links:
         """The variance of that number."""
         best = self.heard.argmax(axis=0), np.arange(len(self.names))
         self.best_slot, self.best_chance, self.best_noise = self.slot[best[0]], self.chance[best], self.noise[best]
-        self.memory = np.where(self._fades, np.exp(-2 * self.best_slot / self._coherence), self._stay)
+        self.memory: Floats = np.where(self._fades, np.exp(-2 * self.best_slot / self._coherence), self._stay)
         """How much of what is known of its state still holds a frame later."""
         self.goodput = self.heard[best]
         self.shortest = np.where(self.chance > 0, self.airtime[:, None], np.inf).min(axis=0)
@@ -95,7 +105,7 @@ class Links:
         self._stay = np.where(estimated, echo * (echo > 0.15), 1 - 1 / np.maximum(bursts * kept, 1))
 
     def _stays(self, before: float | Floats, start: float) -> Floats:
-        stay: Floats = self._stay
+        stay = self._stay
         if self._any_fades:
             stay = np.where(self._fades, np.floor(before / self._coherence) == np.floor(start / self._coherence), stay)
         return stay
@@ -110,24 +120,20 @@ class Links:
 
     def observe(self, passage: Passage, outcome: Ints) -> None:
         """Take in that a frame was heard (1), missed (0) or not reported on (-1)."""
-        compiled(observe)(self._belief, outcome, *passage)
+        compiled(observe)(self.belief, outcome, *passage)
         if self.learning:
             surprise = (outcome - passage.reach) * (outcome >= 0)
             self._echo += surprise * self._surprise, surprise * surprise
             self._surprise = np.where(outcome >= 0, surprise, self._surprise)
 
-    def rewind(self, which: Flags) -> None:
-        """Set the levels of the worlds back to the last frame that was reported on."""
-        compiled(spread)(self._belief, self._levels, which)
-
-    def draw(self, passage: Passage, which: Flags) -> Ints:
-        """The worlds in which these destinations hear the next frame."""
-        self._turn += 1
-        return compiled(draw)(self._levels, which, *passage, self._dice, self._turn)
+    def dice(self, frames: int) -> tuple[Floats, int]:
+        """The dice, and their first turn, for drawing the fates of so many frames."""
+        self._turn += frames
+        return self._dice, self._turn - frames
 
     def hearing(self, before: float, start: float) -> tuple[Ints, Floats]:
         """How a frame at ``start`` would fare in each world, in the form that the search reads."""
-        return compiled(hearing)(self._levels, self._stays(before, start), self._reach, self._kept)
+        return compiled(hearing)(self.levels, self._stays(before, start), self._reach, self._kept)
 
     def chance_now(self, before: float, start: float) -> Floats:
         """``chance``, given what the last frames say of each link's state."""

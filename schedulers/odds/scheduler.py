@@ -7,22 +7,23 @@ import numpy as np
 from schedulers.kernel.compiler import compiled
 from schedulers.kernel.frame_search import best_combinations, best_xors
 from schedulers.kernel.worlds import Floats
-from schedulers.kernel.worth import add_overheard_worth, add_patient_worth, load_of, timely_worth
+from schedulers.kernel.worth import add_overheard_worth, add_patient_worth, pressure, timely_worth
 from schedulers.odds.batch import Batch
 from schedulers.odds.ledger import Ledger, Stakes
 from schedulers.odds.links import DEAF
+from schedulers.odds.traffic import Traffic
 from schedulers.odds.video import Videos
 from simcore import Scheduler, Transmission, View, news
 
-_LEAST_THRIFT, _MOST_THRIFT = 0.2, 0.95
-"""A frame costs its time to a power that rises with the load."""
+_PLAIN_SHARE = 0.85
+"""The share of the packets yet to come that will get in the way of a repair."""
 
 
 class Odds(Scheduler):
     """Weighs loss, fading, stale belief and the price of airtime, and picks plain, XOR or linear frames."""
 
     proactive = True
-    _start: float | None = None
+    _started = False
 
     def choose(self, view: View) -> Transmission | None:
         self._take_news(view)
@@ -30,7 +31,7 @@ class Odds(Scheduler):
         frame = self._batch.frame(view, ledger)
         while not frame and len((stakes := ledger.stakes(view)).live):
             frame = self._worthiest(view, stakes)
-            if not frame or len(frame.packets) == 1 or not ledger.corrects(view, frame.packets):
+            if not (frame and view.caches and len(frame.packets) > 1 and ledger.corrects(view, frame.packets)):
                 break
             frame = None
         if frame := frame or self._overlooked(view):
@@ -38,42 +39,41 @@ class Odds(Scheduler):
         return frame
 
     def _take_news(self, view: View) -> None:
-        if self._start is None:
-            self._start, self._ledger, self._videos = view.now, Ledger(view), Videos()
-            self._batch = Batch()
-            self._released = [0] * len(view.max_rate)
-            """For each destination, the requests that have come since the first decision."""
-        items, rows = view.news, self._ledger.rows
+        if not self._started:
+            self._started, self._ledger, self._videos, self._batch = True, Ledger(view), Videos(), Batch()
+            self._traffic = Traffic(view)
+        items = view.news
         self._ledger.update(view, items)
+        releases = [item for item in items if type(item) is news.Released]
         self._videos.update(view, self._ledger, items)
-        for item in items:
-            if type(item) is news.Released and item.time > self._start:
-                self._released[rows[item.request.destination]] += 1
-        self._batch.update(view, items)
+        self._traffic.update(releases)
+        self._batch.update(view, releases)
 
-    def _worth(self, view: View, stakes: Stakes, arrivals: Floats) -> tuple[Floats, float]:
+    def _worth(self, view: View, stakes: Stakes, arrivals: Floats, load: float, overload: float) -> Floats:
         ledger, links = self._ledger, self._ledger.links
-        span, load = compiled(load_of)(*stakes, ledger.spans[0], view.now, links.goodput)
-        worth = compiled(timely_worth)(*stakes, ledger.benefit, links.best_slot, span, load)
+        worth = compiled(timely_worth)(*stakes, ledger.benefit, links.best_slot, load, overload)
         self._videos.reprice(worth, view.now, ledger, stakes, arrivals)
         compiled(add_patient_worth)(worth, ledger.worlds, stakes.live, stakes.left, links.best_chance, links.best_slot)
         if view.overhear:
             compiled(add_overheard_worth)(worth, stakes.left, stakes.missing, links.best_chance, links.best_slot)
-        return worth, load
+        return worth
 
     def _worthiest(self, view: View, stakes: Stakes) -> Transmission | None:
         ledger, links, live = self._ledger, self._ledger.links, stakes.live
-        arrivals = np.array(self._released) / max(view.now - (self._start or 0.0), links.slot[-1])
-        worth, load = self._worth(view, stakes, arrivals)
-        cost = links.slot ** (_LEAST_THRIFT + (_MOST_THRIFT - _LEAST_THRIFT) * load)
-        facts = ledger.worlds, live, worth, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
+        arrivals = self._traffic.arrivals(view.now, links.slot[-1])
+        load, overload, doubt = compiled(pressure)(*stakes, ledger.spans[0], view.now, links.goodput)
+        worlds, worth = ledger.worlds, self._worth(view, stakes, arrivals, load, overload)
+        value, cost = worth, links.slot ** _thrift(load, overload, doubt)
+        if view.caches:  # What has not been confirmed may have been dropped again.
+            worlds, value = ledger.confirmed_worlds(), worth * np.where(stakes.left < np.inf, stakes.missing, 1)
+        facts = worlds, live, value, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
         xors, members = compiled(best_xors)(*facts, cost)
-        pace = links.heard - arrivals
+        pace = links.heard - _PLAIN_SHARE * arrivals
         combinations, windows = compiled(best_combinations)(*facts, ledger.tried, pace, links.noise, ledger.reported)
-        scores = np.concatenate((xors, combinations)) / np.concatenate((cost, cost))
-        if scores[best := int(scores.argmax())] <= 0:
+        scores = (np.array((xors, combinations)) / cost).ravel()
+        linear, r = divmod(best := int(scores.argmax()), len(links.rates))
+        if scores[best] <= 0 or (self._traffic.outweighs(scores[best] * cost[r], links.slot[r]) and not view.pending):
             return None
-        linear, r = divmod(best, len(links.rates))
         places = slice(*windows[r]) if linear else members[r]
         packets = ledger.names(live[places])
         notes: dict[str, Any] | None = None
@@ -85,7 +85,11 @@ class Odds(Scheduler):
                 "worth_at_stake": {name: float(f"{stake[row]:.3g}") for name, row in ledger.rows.items() if stake[row]},
                 "options": _options(links.rates, scores / scores[best], best),
             }
-        factors = dict(zip(packets, view.rng.integers(1, 256, len(packets)).tolist(), strict=True)) if linear else None
+        factors = (
+            dict(zip(packets, [1 + int(255 * x) for x in view.rng.random(len(packets)).tolist()], strict=True))
+            if linear
+            else None
+        )
         return Transmission(packets, links.rates[r], factors, notes)
 
     def _overlooked(self, view: View) -> Transmission | None:
@@ -95,6 +99,12 @@ class Odds(Scheduler):
                 self._ledger.want(view, request)
                 return Transmission([request.packet], rate, notes={"rule": "still pending"})
         return None
+
+
+def _thrift(load: float, overload: float, doubt: float) -> float:
+    """A frame costs its slot to this power. In doubt a repair is a shot in the dark, so a safer rate pays."""
+    usual = 0.45 + 0.4 * load - 0.35 * doubt
+    return usual + (1 - usual) * overload
 
 
 def _options(rates: list[float], scores: Floats, best: int) -> list[dict[str, Any]]:

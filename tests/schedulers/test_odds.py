@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from scenarios import Scenario, load_study
 from schedulers import Odds
+from schedulers.odds.ledger import Ledger
 from simcore import events
 from tests.support import ROOT, cell, family, frames, rough_scenarios
 
@@ -91,6 +92,53 @@ def test_it_builds_on_no_packet_that_a_cache_has_dropped():
     result = cell(*[{}] * 6, demand=demand).run("odds")
     assert result.miss_ratio < 0.01 and any(len(frame.packets) > 1 for frame in result.transmissions)
     assert result.audit() == []
+
+
+def test_it_builds_on_no_unconfirmed_packet_that_a_cache_may_drop():
+    demand = {"items": 8, "think_time": 4, "deadlines": 4, "duration": 100}
+    result = cell(*[{"loss": 0.1}] * 8, demand=demand, reports={"mode": "ack", "delay": 8}).run("odds")
+    assert {len(frame.packets) for frame in result.transmissions} == {1}
+
+
+def test_it_uses_a_long_playout_delay_for_repairs_while_new_packets_queue():
+    streams = [{"period": 0.9, "count": 250, "playout_delay": 100}]
+    assert mean(cell(*[{"loss": 0.1}] * 10, streams=streams), "odds", "miss_ratio") < 0.01
+
+
+def test_it_wastes_nothing_on_combinations_where_no_frame_is_spare():
+    scenario = cell(*[{"loss": 0.03}] * 8, streams=[{"period": 1, "count": 100, "playout_delay": 6}], reports="none")
+    assert mean(scenario, "odds", "benefit") >= 0.998 * mean(scenario, "edf", "benefit")
+
+
+def test_in_overload_it_goes_by_the_benefit():
+    streams = [{"period": 1.4, "count": 100, "playout_delay": 40, "benefit": benefit} for benefit in (3, 1)]
+    scenario = cell(*[{"loss": 0.4}] * 12, streams=streams)
+    assert mean(scenario, "odds", "benefit") >= 0.99 * mean(scenario, "rsnc", "benefit")
+
+
+def test_it_keeps_the_medium_free_of_repeats_that_are_hardly_needed():
+    streams = [{"period": 3, "count": 50, "playout_delay": 4}]
+    result = cell({"loss": 0.01}, streams=streams, reports={"mode": "ack", "delay": 2}).run("odds")
+    assert len(result.transmissions) < 60
+
+
+def test_it_learns_how_long_reports_hold_up_the_next_frame():
+    group = [{"wants": "rest", "loss": 0.3}] * 4
+    simulation = cell(*group, packets=20, reports={"mode": "ack", "size": 125}).simulation("edf")
+    ledger = Ledger(simulation.next_decision())
+    while view := simulation.next_decision():
+        ledger.update(view, view.news)
+        ledger.sent(view, frame := simulation.scheduler.choose(view))
+        simulation.decide(frame)
+    assert ledger.links.gap == pytest.approx(4 * 0.125)
+
+
+def test_a_plan_does_not_idle_through_a_burst_with_frames_that_nobody_decodes():
+    wants = [{"packet": f"p{n}", "deadline": 2.5 * n} for n in range(1, 9)]
+    bursts = {"model": "gilbert-elliott", "to_bad": 0.01, "to_good": 0.05, "loss_good": 0.05, "loss_bad": 0.7}
+    traces = [cell({"wants": wants, "loss": bursts}).run("odds", seed=seed).trace for seed in range(8)]
+    assert "plan" in {choice.notes["rule"] for trace in traces for choice in trace.of(events.Decision) if choice.notes}
+    assert "undecodable" not in {reception.fate for trace in traces for reception in trace.of(events.Reception)}
 
 
 def test_it_can_take_over_in_the_middle_of_a_run():

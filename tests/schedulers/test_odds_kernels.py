@@ -55,7 +55,7 @@ def test_a_link_that_has_just_lost_a_frame_follows_its_markov_chain():
         belief, levels = np.full((1, WORLDS), 1 / WORLDS), np.zeros((1, WORLDS))
         for _ in range(3):
             observe(belief, np.array([fate]), stay, reach, kept)
-        spread(belief, levels, np.array([True]))
+        spread(belief[0], levels[0])
         within, share = compiled(hearing)(levels, stay, reach[None], kept)
         inside = np.bitwise_count(within.view(np.uint64))[0, 0]
         assert WORLDS * share[0, 0, 0] + inside * share[0, 0, 1] == pytest.approx(expected, abs=0.02)
@@ -76,6 +76,16 @@ def test_the_xor_is_worth_what_it_claims_and_nearly_the_most():
         assert gain == pytest.approx(worth(members))
         found, most = found + gain, most + max(map(worth, map(list, itertools.product((False, True), repeat=7))))
     assert 0.99 * most <= found <= most * (1 + 1e-9)
+
+
+def test_packets_that_everyone_lacks_do_not_hide_a_better_repair():
+    """Each of four lacks an urgent packet of its own, and all lack ten others."""
+    state, value, one = np.zeros((3, 4, 14), np.int64), np.ones((4, 14)), np.ones(1)
+    state[LACKS] = np.hstack([-np.eye(4), -np.ones((4, 10))])
+    value[:, :4] = 1.5
+    hears = np.zeros((1, 4), np.int64), np.full((1, 4, 2), [1 / WORLDS, 0])
+    [gain], [members] = compiled(best_xors)(state, np.arange(14), value, np.ones((4, 14)), *hears, one, one)
+    assert gain == 6 and members.nonzero()[0].tolist() == [0, 1, 2, 3]
 
 
 def test_annealing_finds_the_best_split_of_four_tries():

@@ -1,0 +1,37 @@
+"""What the requests so far say of those yet to come."""
+
+import math
+
+import numpy as np
+
+from schedulers.kernel.worlds import Floats
+from simcore import View, news
+
+_IN_THE_WAY, _MEMORY = 0.25, 0.98
+
+
+class Traffic:
+    """Counts the requests after the first decision, since those before it may have come at any pace."""
+
+    def __init__(self, view: View) -> None:
+        self._start = view.now
+        self._released = dict.fromkeys(view.max_rate, 0)
+        self._shortest_span = math.inf
+        self._recent_worth = 0.0
+
+    def update(self, releases: list[news.Released]) -> None:
+        for item in releases:
+            if item.time > self._start:
+                self._released[item.request.destination] += 1
+                if 0 < (span := item.request.deadline - item.time) < self._shortest_span:
+                    self._shortest_span = span
+
+    def arrivals(self, now: float, least_time: float) -> Floats:
+        """By destination, the requests in a second."""
+        time = max(now - self._start, least_time)
+        return np.array([count / time for count in self._released.values()])
+
+    def outweighs(self, worth: float, slot: float) -> bool:
+        """Whether a frame of this worth would do the next request more harm, by keeping it waiting."""
+        self._recent_worth = max(worth, _MEMORY * self._recent_worth)
+        return worth < _IN_THE_WAY * self._recent_worth * slot / self._shortest_span
