@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from schedulers.kernel.bits import bit_count
-from schedulers.kernel.worlds import LACKS, SEEN, WORLDS, Floats, Ints
+from schedulers.kernel.worlds import LACKS, SEEN, WORLDS, Flags, Floats, Ints
 
 NEVER = 1e15
 """The time left where there is no deadline. Where nothing is wanted, it is infinite."""
 _FULL = 1.75
-_HASTE = 12
-"""Urgency fades over so many slots."""
+_HORIZON = 12
+"""Urgency fades over as many slots as packets wait, but at most so many."""
 _OVERHEARD, _ROUNDS = 2.6, 15
 _SLIGHT = 1e-6
 
@@ -62,15 +62,21 @@ def pressure(
 
 
 def timely_worth(
-    live: Ints, left: Floats, missing: Floats, benefit: Floats, slot: Floats, load: float, overload: float
-) -> Floats:
-    """Of requests with a deadline: more as it nears, and more while the destination has other urgent ones."""
-    worth, richest = np.zeros(left.shape), 0.0
+    live: Ints, left: Floats, missing: Floats, benefit: Floats, slot: Floats, tried: Flags, lag: float,
+    load: float, overload: float,
+) -> Floats:  # fmt: skip
+    """Of requests with a deadline: more as it nears, and more while the destination has other urgent ones.
+
+    A packet that is not yet ``tried`` is due sooner, since a well-aimed repair has to wait the ``lag`` of a report.
+    """
+    worth, richest, needs = np.zeros(left.shape), 0.0, missing.sum(axis=1)
+    mean_slot, horizon = (needs * slot).sum() / needs.sum(), min(len(live) + 1, _HORIZON)
     for d in range(len(left)):
         for i in range(len(live)):
             if left[d, i] < NEVER:
-                slack = max(left[d, i] / slot[d] - 1, 0.0)
-                worth[d, i] = (math.exp(-slack / _HASTE) + 1 / (1 + slack)) / 2
+                slack = max(left[d, i] - slot[d], 0.0)
+                slack = (slack if tried[live[i]] or slack <= lag else slack - 0.4 * lag) / mean_slot
+                worth[d, i] = (math.exp(-slack / horizon) + 1 / (1 + slack)) / 2
                 richest = max(richest, benefit[d, live[i]])
     haste = 0.8 * (1 - 0.85 * overload)
     for d in range(len(left)):
@@ -78,7 +84,7 @@ def timely_worth(
         for i in range(len(live)):
             urgent += missing[d, i] * worth[d, i]
             stake += missing[d, i] * worth[d, i] * benefit[d, live[i]]
-        behind, usual = (1 - math.exp(-urgent / 2)) * (0.5 + 0.8 * load), stake / max(urgent, 1e-300)
+        behind, usual = (1 - math.exp(-0.7 * urgent)) * (0.5 + 0.8 * load), stake / max(urgent, 1e-300)
         for i in range(len(live)):
             if left[d, i] < NEVER:
                 own = benefit[d, live[i]] + _SLIGHT * (richest if richest else 1.0)

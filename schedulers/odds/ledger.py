@@ -52,7 +52,7 @@ class Ledger:
         self.worlds = np.zeros((3, count, 0), np.int64)
         self.tried = np.zeros(0, np.bool_)
         """Whether anyone may hold the packet."""
-        self.last_start = self._last_end = -1.0
+        self.last_start = self._last_end = self._last_reported = -1.0
         self.reported = np.full(count, -1.0)
         """When the last frame began that each destination has reported on."""
         self._columns: dict[str, int] = {}
@@ -147,6 +147,7 @@ class Ledger:
     def _learn(self, view: View, frame: events.Frame, fates: Ints) -> None:
         self.links.observe(self.links.passage(view, frame.rate, self.reported, frame.start), fates)
         self.reported = np.where(fates < 0, self.reported, frame.start)
+        self._last_reported = max(self._last_reported, frame.start)
         columns, linear, heard = self._locate(frame), frame.coefficients is not None, -np.maximum(fates, 0)
         compiled(play)(self._known, columns, linear, heard, self.spans, tightest_deadline(frame.end), view.overhear)
 
@@ -184,7 +185,7 @@ class Ledger:
         wrong, columns, names = False, self._columns_of(packets), self.links.names
         rows, places = (self._known[LACKS].take(columns, 1) == 0).nonzero()
         for row, column in zip(rows.tolist(), columns[places].tolist(), strict=True):
-            if self.packets[column] not in view.has[names[row]]:
+            if view.holds(names[row], self.packets[column]) < 1:
                 self._known[:, row, column] = self.worlds[:, row, column] = _UNKNOWN
                 wrong = True
         return wrong
@@ -192,6 +193,11 @@ class Ledger:
     def stakes(self, view: View) -> Stakes:
         origin = tightest_deadline(view.now) + self.links.delay
         return Stakes(*compiled(open_stakes)(self.worlds, self.spans[1], origin, self.links.shortest))
+
+    @property
+    def lag(self) -> float:
+        """How far the newest report is behind the frames, or zero without any."""
+        return self.last_start - self._last_reported if self._last_reported >= 0 else 0.0
 
     def confirmed_worlds(self) -> Ints:
         """The worlds without any guess that a packet is held."""

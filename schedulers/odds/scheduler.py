@@ -51,7 +51,9 @@ class Odds(Scheduler):
 
     def _worth(self, view: View, stakes: Stakes, arrivals: Floats, load: float, overload: float) -> Floats:
         ledger, links = self._ledger, self._ledger.links
-        worth = compiled(timely_worth)(*stakes, ledger.benefit, links.best_slot, load, overload)
+        worth = compiled(timely_worth)(
+            *stakes, ledger.benefit, links.best_slot, ledger.tried, ledger.lag, load, overload
+        )
         self._videos.reprice(worth, view.now, ledger, stakes, arrivals)
         compiled(add_patient_worth)(worth, ledger.worlds, stakes.live, stakes.left, links.best_chance, links.best_slot)
         if view.overhear:
@@ -60,15 +62,15 @@ class Odds(Scheduler):
 
     def _worthiest(self, view: View, stakes: Stakes) -> Transmission | None:
         ledger, links, live = self._ledger, self._ledger.links, stakes.live
-        arrivals = self._traffic.arrivals(view.now, links.slot[-1])
+        arrivals, packet_rate = self._traffic.arrivals(view.now, links.slot[-1])
         load, overload, doubt = compiled(pressure)(*stakes, ledger.spans[0], view.now, links.goodput)
         worlds, worth = ledger.worlds, self._worth(view, stakes, arrivals, load, overload)
-        value, cost = worth, links.slot ** _thrift(load, overload, doubt)
+        value, cost = worth, links.slot ** _thrift(overload, doubt)
         if view.caches:  # What has not been confirmed may have been dropped again.
             worlds, value = ledger.confirmed_worlds(), worth * np.where(stakes.left < np.inf, stakes.missing, 1)
         facts = worlds, live, value, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
         xors, members = compiled(best_xors)(*facts, cost)
-        pace = links.heard - _PLAIN_SHARE * arrivals
+        pace = links.heard - _PLAIN_SHARE * (arrivals + links.chance * (packet_rate - arrivals))
         combinations, windows = compiled(best_combinations)(*facts, ledger.tried, pace, links.noise, ledger.reported)
         scores = (np.array((xors, combinations)) / cost).ravel()
         linear, r = divmod(best := int(scores.argmax()), len(links.rates))
@@ -85,12 +87,7 @@ class Odds(Scheduler):
                 "worth_at_stake": {name: float(f"{stake[row]:.3g}") for name, row in ledger.rows.items() if stake[row]},
                 "options": _options(links.rates, scores / scores[best], best),
             }
-        factors = (
-            dict(zip(packets, [1 + int(255 * x) for x in view.rng.random(len(packets)).tolist()], strict=True))
-            if linear
-            else None
-        )
-        return Transmission(packets, links.rates[r], factors, notes)
+        return Transmission(packets, links.rates[r], _factors(view, packets) if linear else None, notes)
 
     def _overlooked(self, view: View) -> Transmission | None:
         """A plain frame for a request that is pending although no world needs it, as after a time-out."""
@@ -101,10 +98,15 @@ class Odds(Scheduler):
         return None
 
 
-def _thrift(load: float, overload: float, doubt: float) -> float:
+def _thrift(overload: float, doubt: float) -> float:
     """A frame costs its slot to this power. In doubt a repair is a shot in the dark, so a safer rate pays."""
-    usual = 0.45 + 0.4 * load - 0.35 * doubt
+    usual = 0.65 - 0.35 * doubt
     return usual + (1 - usual) * overload
+
+
+def _factors(view: View, packets: list[str]) -> dict[str, int]:
+    draws = view.rng.random(len(packets)).tolist()
+    return {packet: 1 + int(255 * draw) for packet, draw in zip(packets, draws, strict=True)}
 
 
 def _options(rates: list[float], scores: Floats, best: int) -> list[dict[str, Any]]:

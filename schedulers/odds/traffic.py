@@ -16,20 +16,22 @@ class Traffic:
     def __init__(self, view: View) -> None:
         self._start = view.now
         self._released = dict.fromkeys(view.max_rate, 0)
+        self._packets = 0
         self._shortest_span = math.inf
         self._recent_worth = 0.0
 
     def update(self, releases: list[news.Released]) -> None:
-        for item in releases:
-            if item.time > self._start:
-                self._released[item.request.destination] += 1
-                if 0 < (span := item.request.deadline - item.time) < self._shortest_span:
-                    self._shortest_span = span
+        requests = [item.request for item in releases if item.time > self._start]
+        self._packets += len({request.packet for request in requests})
+        for request in requests:
+            self._released[request.destination] += 1
+            if 0 < (span := request.deadline - request.release) < self._shortest_span:
+                self._shortest_span = span
 
-    def arrivals(self, now: float, least_time: float) -> Floats:
-        """By destination, the requests in a second."""
+    def arrivals(self, now: float, least_time: float) -> tuple[Floats, float]:
+        """The requests of each destination in a second, and the packets that anyone asks for."""
         time = max(now - self._start, least_time)
-        return np.array([count / time for count in self._released.values()])
+        return np.array([count / time for count in self._released.values()]), self._packets / time
 
     def outweighs(self, worth: float, slot: float) -> bool:
         """Whether a frame of this worth would do the next request more harm, by keeping it waiting."""

@@ -94,10 +94,11 @@ def test_it_builds_on_no_packet_that_a_cache_has_dropped():
     assert result.audit() == []
 
 
-def test_it_builds_on_no_unconfirmed_packet_that_a_cache_may_drop():
+@pytest.mark.parametrize("overhear", [False, True])
+def test_it_builds_on_no_unconfirmed_packet_that_a_cache_may_drop(overhear):
     demand = {"items": 8, "think_time": 4, "deadlines": 4, "duration": 100}
-    result = cell(*[{"loss": 0.1}] * 8, demand=demand, reports={"mode": "ack", "delay": 8}).run("odds")
-    assert {len(frame.packets) for frame in result.transmissions} == {1}
+    scenario = cell(*[{"loss": 0.1}] * 8, demand=demand, overhear=overhear, reports={"mode": "ack", "delay": 8})
+    assert {len(frame.packets) for frame in scenario.run("odds").transmissions} == {1}
 
 
 def test_it_uses_a_long_playout_delay_for_repairs_while_new_packets_queue():
@@ -114,6 +115,12 @@ def test_in_overload_it_goes_by_the_benefit():
     streams = [{"period": 1.4, "count": 100, "playout_delay": 40, "benefit": benefit} for benefit in (3, 1)]
     scenario = cell(*[{"loss": 0.4}] * 12, streams=streams)
     assert mean(scenario, "odds", "benefit") >= 0.99 * mean(scenario, "rsnc", "benefit")
+
+
+def test_of_more_packets_than_fit_it_sends_the_quick_ones():
+    links = [{"max_rate": rate} for rate in (1000, 4000) for _ in range(12)]
+    result = cell(*links, streams=[{"each": True, "period": 20, "count": 2, "playout_delay": 6}]).run("odds")
+    assert result.benefit == 2 * (12 + 3)
 
 
 def test_it_keeps_the_medium_free_of_repeats_that_are_hardly_needed():
