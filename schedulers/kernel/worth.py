@@ -78,13 +78,13 @@ def timely_worth(
                 slack = (slack if tried[live[i]] or slack <= lag else slack - 0.4 * lag) / mean_slot
                 worth[d, i] = (math.exp(-slack / horizon) + 1 / (1 + slack)) / 2
                 richest = max(richest, benefit[d, live[i]])
-    haste = 0.8 * (1 - 0.85 * overload)
+    haste, crowding = 0.8 * (1 - 0.85 * overload), 0.7 * min(3 * _HORIZON / len(live), 1.0)
     for d in range(len(left)):
         urgent = stake = 0.0
         for i in range(len(live)):
             urgent += missing[d, i] * worth[d, i]
             stake += missing[d, i] * worth[d, i] * benefit[d, live[i]]
-        behind, usual = (1 - math.exp(-0.7 * urgent)) * (0.5 + 0.8 * load), stake / max(urgent, 1e-300)
+        behind, usual = (1 - math.exp(-crowding * urgent)) * (0.5 + 0.8 * load), stake / max(urgent, 1e-300)
         for i in range(len(live)):
             if left[d, i] < NEVER:
                 own = benefit[d, live[i]] + _SLIGHT * (richest if richest else 1.0)
