@@ -36,7 +36,7 @@ class Batch:
 
     def frame(self, view: View, ledger: Ledger) -> Transmission | None:
         """None once the rule for single frames will do at least as well."""
-        if not self._plans_on:
+        if not self._plans_on or view.caches:  # A plan counts on every packet staying where it went.
             return None
         stakes = ledger.stakes(view)
         frame, expected = self._planned(view, ledger, stakes) if (stakes.left < NEVER).any() else (None, 0.0)
