@@ -103,12 +103,18 @@ def _noted(frame: Transmission | None, rule: str) -> Transmission | None:
 
 
 def _calls_for_a_plan(ledger: Ledger, stakes: Stakes) -> bool:
-    """Whether the packets differ, plain frames could run out of time, and few enough fit for a plan to hold them."""
+    """Whether plain frames could run out of time, and few enough fit that a plan can hold them all.
+
+    Packets that are all alike need no order, so with real losses it is better to follow the reports frame by frame.
+    """
     links, timed = ledger.links, stakes.left < NEVER
     plain = (stakes.missing / np.maximum(links.goodput, 1e-30)[:, None]).max(axis=0).sum()
     frames = stakes.left[timed].max() / links.best_slot[timed.any(axis=1)].mean()
     alike = all((table == table[:, :1]).all() for table in (stakes.left, ledger.benefit[:, stakes.live] * timed))
-    return bool(2 * plain > stakes.left.min() and frames <= _MOST_FRAMES and not alike)
+    lossy = links.best_chance[timed.any(axis=1)].min() < 0.9
+    return bool(
+        2 * plain > stakes.left.min() and frames <= _MOST_FRAMES and len(stakes.live) > 1 and not (alike and lossy)
+    )
 
 
 def _without_losses(view: View, waves: int, earlier_plans: int) -> list[Transmission]:

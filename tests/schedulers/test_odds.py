@@ -123,6 +123,11 @@ def test_of_more_packets_than_fit_it_sends_the_quick_ones():
     assert result.benefit == 2 * (12 + 3)
 
 
+def test_it_sends_a_block_once_at_the_slowest_rate_where_that_just_fits():
+    links = [{"max_rate": rate, "wants": "rest", "deadline": 8.5} for rate in (1000, *[1500] * 7)]
+    assert cell(*links, packets=8, reports="none").run("odds").miss_ratio == 0
+
+
 def test_it_keeps_the_medium_free_of_repeats_that_are_hardly_needed():
     streams = [{"period": 3, "count": 50, "playout_delay": 4}]
     result = cell({"loss": 0.01}, streams=streams, reports={"mode": "ack", "delay": 2}).run("odds")
