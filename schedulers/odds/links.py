@@ -95,6 +95,7 @@ class Links:
         self._fades = self._coherence < np.inf
         estimated = np.array([each.loss is None for each in stated])
         self._any_fades, self.learning = bool(self._fades.any()), bool(estimated.any())
+        self.may_fade = self._any_fades or (self.learning and view.rates is not None)
         kept = np.array([max(1 - (each.loss or 0), DEAF) for each in stated])
         self._kept = np.where(self._fades, kept, 1.0)
         self._reach = self.chance / self._kept

@@ -65,7 +65,7 @@ class Odds(Scheduler):
         arrivals, packet_rate = self._traffic.arrivals(view.now, links.slot[-1])
         load, overload, doubt = compiled(pressure)(*stakes, ledger.spans[0], view.now, links.goodput)
         worlds, worth = ledger.worlds, self._worth(view, stakes, arrivals, load, overload)
-        value, cost = worth, links.slot ** _thrift(overload, doubt)
+        value, cost = worth, links.slot ** _thrift(load, overload, doubt, may_fade=links.may_fade)
         if view.caches:  # What has not been confirmed may have been dropped again.
             worlds, value = ledger.confirmed_worlds(), worth * np.where(stakes.left < np.inf, stakes.missing, 1)
         facts = worlds, live, value, stakes.left, *links.hearing(ledger.last_start, view.now), links.airtime
@@ -98,9 +98,13 @@ class Odds(Scheduler):
         return None
 
 
-def _thrift(overload: float, doubt: float) -> float:
-    """A frame costs its slot to this power. In doubt a repair is a shot in the dark, so a safer rate pays."""
-    usual = 0.65 - 0.35 * doubt
+def _thrift(load: float, overload: float, doubt: float, *, may_fade: bool) -> float:
+    """A frame costs its slot to this power.
+
+    Without fading, a frame that is too fast for a link surely has to be sent again, and in doubt a repair is a shot in
+    the dark. Either way a safer rate pays.
+    """
+    usual = max((0.65 if may_fade else 0.1 + 0.3 * load) - 0.35 * doubt, 0.05)
     return usual + (1 - usual) * overload
 
 

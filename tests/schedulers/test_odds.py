@@ -128,6 +128,12 @@ def test_it_sends_a_block_once_at_the_slowest_rate_where_that_just_fits():
     assert cell(*links, packets=8, reports="none").run("odds").miss_ratio == 0
 
 
+def test_it_sends_a_stream_at_the_slowest_rate_where_that_just_fits():
+    links = [{"max_rate": rate} for rate in (1000, 1200, *[1600] * 8)]
+    result = cell(*links, streams=[{"period": 1.05, "count": 60, "playout_delay": 4}]).run("odds")
+    assert (result.miss_ratio, len(result.transmissions)) == (0, 60)
+
+
 def test_it_keeps_the_medium_free_of_repeats_that_are_hardly_needed():
     streams = [{"period": 3, "count": 50, "playout_delay": 4}]
     result = cell({"loss": 0.01}, streams=streams, reports={"mode": "ack", "delay": 2}).run("odds")
