@@ -15,6 +15,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, Val
 from scenarios.key_help import Documented
 from scenarios.keys import Takes
 from simcore import InputError, units
+from simcore.collector import Collector
 from simcore.errors import quote, suggest
 from simcore.options import plain
 
@@ -25,7 +26,7 @@ MAX_PAYLOAD_COPIES = 4 * 2**30
 MAX_NAME_LENGTH = 200
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
-_built: ContextVar[list["Table"] | None] = ContextVar("built", default=None)
+tables_built: Collector["Table"] = Collector()
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _EXPECTED = {"tuple_type": "a list", "model_type": "a table of keys", "dict_type": "a table of keys"}
 
@@ -52,8 +53,7 @@ class Table(BaseModel, metaclass=Documented):
             super().__init__(**keys)
         except ValidationError as error:
             raise InputError(_explain(error, keys)) from None
-        if (built := _built.get()) is not None:
-            built.append(self)
+        tables_built.add(self)
 
     def __setstate__(self, state: dict[Any, Any]) -> None:
         """A table that an earlier release pickled gets the defaults of all that was added since."""
@@ -111,17 +111,6 @@ def relative_to(folder: Path) -> Iterator[None]:
         yield
     finally:
         _folder.reset(token)
-
-
-@contextmanager
-def tables_built() -> Iterator[list[Table]]:
-    """Collects the tables that are built within this block."""
-    tables: list[Table] = []
-    token = _built.set(tables)
-    try:
-        yield tables
-    finally:
-        _built.reset(token)
 
 
 def check_path(value: object) -> Path:

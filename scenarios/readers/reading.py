@@ -1,16 +1,15 @@
 """What a reader understood of a file, and how that reaches the user."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from simcore import InputError, InputWarning
-from simcore.files.text import MAX_FILE_BYTES, note_read, read_text
+from simcore.collector import Collector
+from simcore.files.text import MAX_FILE_BYTES, noting_reads, read_text
 
 Value = TypeVar("Value")
 Options = TypeVar("Options")
@@ -40,18 +39,8 @@ class Reading:
     notes: Notes
 
 
-_collected: ContextVar[list[Reading]] = ContextVar("collected")
-
-
-@contextmanager
-def collecting_readings() -> Iterator[list[Reading]]:
-    """Collects what is understood of each data file that is read inside the block."""
-    readings: list[Reading] = []
-    token = _collected.set(readings)
-    try:
-        yield readings
-    finally:
-        _collected.reset(token)
+collecting_readings: Collector[Reading] = Collector()
+"""What is understood of each data file that is read."""
 
 
 def read(
@@ -64,7 +53,7 @@ def read(
 
 def read_in_place(kind: str, path: Path, parse: Callable[[Notes, Options], Value], options: Options) -> Value:
     """As ``read``, for a file of any size that ``parse`` opens by itself."""
-    note_read(path)
+    noting_reads.add(path)
     status = path.stat()
     version = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     value: Value = _announce(_parse_in_place(kind, version, path, parse, options))
@@ -72,7 +61,7 @@ def read_in_place(kind: str, path: Path, parse: Callable[[Notes, Options], Value
 
 
 def _announce(reading: Reading) -> Any:
-    _collected.get([]).append(reading)
+    collecting_readings.add(reading)
     for doubt in reading.notes.doubts:
         warnings.warn(doubt, InputWarning, stacklevel=3)
     return reading.value

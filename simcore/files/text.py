@@ -4,11 +4,9 @@ import codecs
 import io
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from pathlib import Path
 
+from simcore.collector import Collector
 from simcore.errors import InputError, InputWarning
 
 MAX_FILE_BYTES = 256 * 2**20
@@ -38,27 +36,13 @@ _BINARY = (
     (rb"\x93NUMPY|\x89HDF|MATLAB \d\.\d MAT|PAR1\x15|SQLite format 3\0", "a binary table", "export it as CSV"),
 )
 
-_noted: ContextVar[list[Path]] = ContextVar("noted")
-
-
-@contextmanager
-def noting_reads() -> Iterator[list[Path]]:
-    """Collects the files that are read inside the block, so that no output is written over one."""
-    paths: list[Path] = []
-    token = _noted.set(paths)
-    try:
-        yield paths
-    finally:
-        _noted.reset(token)
-
-
-def note_read(path: Path) -> None:
-    _noted.get([]).append(path)
+noting_reads: Collector[Path] = Collector()
+"""The files that are read, so that no output is written over one."""
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file of at most ``limit`` bytes."""
-    note_read(path)
+    noting_reads.add(path)
     too_large = InputError(f"{path}: the file is larger than the limit of {limit // 2**20} MiB")
     content = bytearray()
     try:
