@@ -176,8 +176,7 @@ class Ledger:
         self._last_end = view.now + view.airtime(frame.rate)
         facts = view.now, tightest_deadline(self._last_end), frame.coefficients is not None
         self._unreported.append(_Sent(view.now, frame.packets, np.concatenate((facts, *passage))))
-        columns = self._located[view.now] = self._columns_of(frame.packets)
-        self.tried[columns] = True
+        self.tried[self._locate(self._unreported[-1])] = True
         self.last_start, self._unplayed = view.now, True
 
     def corrects(self, view: View, packets: Collection[str]) -> bool:
